@@ -1,0 +1,59 @@
+"""Finding a block, a driver or a simulator by name: one of ours, an entry point, or `module:Class`."""
+
+import pkgutil
+from functools import cache
+from importlib import import_module
+from importlib.metadata import entry_points
+from typing import Any, Generic, TypeVar
+
+from ..controllers import Block
+from ..core.errors import InputError, quoted, unknown
+from ..drivers import Driver
+from ..simulators import Simulator
+
+Part = TypeVar("Part", Block, Driver, Simulator)
+
+
+class Catalogue(Generic[Part]):
+    def __init__(self, noun: str, base: type[Part], package: str) -> None:
+        self._noun, self._package = noun, package
+        self._base: type[Part] = base
+
+    def bundled(self) -> dict[str, type[Part]]:
+        return _classes_in(self._package, self._base)
+
+    def find(self, name: object) -> type[Part]:
+        if not isinstance(name, str):
+            raise InputError(f"must name a {self._noun}, not {quoted(name)}")
+        if name in self.bundled():
+            return self.bundled()[name]
+        plugins = _entry_points(f"heatloop.{self._noun}s")
+        if name not in plugins and ":" not in name:
+            raise InputError(unknown(self._noun, name, [*self.bundled(), *plugins]))
+        try:
+            found = pkgutil.resolve_name(plugins.get(name, name))
+        except Exception as error:  # someone else's module can fail in any way
+            raise InputError(f"cannot load {quoted(name)}: {type(error).__name__}: {error}") from None
+        if not (isinstance(found, type) and issubclass(found, self._base)):
+            raise InputError(f"{quoted(name)} is not a subclass of {self._base.__name__}")
+        return found
+
+
+@cache
+def _classes_in(package: str, base: type) -> dict[str, Any]:
+    found = {}
+    for module in pkgutil.iter_modules(import_module(package).__path__):
+        for member in vars(import_module(f"{package}.{module.name}")).values():
+            if isinstance(member, type) and issubclass(member, base) and vars(member).get("type_name"):
+                found[vars(member)["type_name"]] = member
+    return dict(sorted(found.items()))
+
+
+@cache
+def _entry_points(group: str) -> dict[str, str]:
+    return {entry.name: entry.value for entry in entry_points(group=group)}
+
+
+BLOCKS = Catalogue("block", Block, "heatloop.controllers.blocks")
+DRIVERS = Catalogue("driver", Driver, "heatloop.drivers")
+SIMULATORS = Catalogue("simulator", Simulator, "heatloop.simulators")

@@ -1,0 +1,155 @@
+"""Loading a plant file."""
+
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import InputError, unknown
+from .plant import SYSTEM_TAGS, AlarmPlan, BlockPlan, Plant
+from .reading.document import Document
+from .reading.templates import SECTIONS, expand_templates
+from .sections import PLANT_VERSION, PlantFile, TagEntry
+from .wiring.alarms import wire_alarms
+from .wiring.blocks import wire_blocks
+from .wiring.field import wire_devices, wire_simulator
+from .wiring.tag_table import AlreadyReported, TagTable
+
+BUNDLED_PLANTS = Path(__file__).parent / "plants"
+STARTER = Path(__file__).parent / "starter.yaml"
+SHORTEST_PERIOD = 0.001  # s
+
+
+def bundled_plants() -> list[str]:
+    return sorted(path.stem for path in BUNDLED_PLANTS.glob("*.yaml"))
+
+
+def find_plant(plant: str | Path, beside: Path = Path()) -> Path:
+    """The file that a path or a bundled name means."""
+    try:
+        for path in (beside / plant, beside / f"{plant}.yaml"):
+            if path.exists() and not path.is_dir():
+                return path
+    except (OSError, ValueError):
+        pass  # a name that the system cannot even look up is not found
+    if str(plant) in bundled_plants():
+        return BUNDLED_PLANTS / f"{plant}.yaml"
+    raise InputError(f"there is no such file, and it is an {unknown('bundled plant', str(plant), bundled_plants())}")
+
+
+def load_plant(plant: str | Path) -> Plant:
+    """The plant at a path or with a bundled name. An `InputError` lists all its mistakes."""
+    return plant_from(Document(find_plant(plant)))
+
+
+def plant_from(document: Document) -> Plant:
+    document.require_version("plant file", PLANT_VERSION)
+    expand_templates(document)
+    sections = {section: _section(document, section) for section in SECTIONS}
+    top = {key: value for key, value in document.tree.items() if key not in (*SECTIONS, "simulator")}
+    settings = document.validate(PlantFile, top, ())
+    tasks = _task_names(document, settings)
+    absent = [f"did you mean {key!r}" for key in (*SECTIONS, "templates") if key not in document.tree]
+    if any(guess in mistake.message for guess in absent for mistake in document.mistakes):
+        document.finish()  # with a whole section misspelt, the other mistakes would not be real
+
+    table = TagTable(document)
+    for name, keys in sections["tags"].items():
+        with document.at("tags", name):
+            if entry := document.validate(TagEntry, keys, ("tags", name)):
+                table.declare(name, entry)
+        if name not in table.slots:
+            table.broken.add(name)
+    for tag in SYSTEM_TAGS:
+        table.add(tag, "the scan")
+    devices = wire_devices(document, sections["devices"], table)
+    simulator, actuated = wire_simulator(document, document.tree.get("simulator"), table)
+    blocks = wire_blocks(document, sections["blocks"], tasks, table)
+    alarms = wire_alarms(document, sections["alarms"], blocks, tasks, table)
+    trends = _trends(document, sections["trends"], table)
+    table.finish()
+    _extend_protection(table, blocks)
+    outputs = sorted({*actuated, *(slot for device in devices.values() for slot in device.outputs)})
+    _check_written(document, table, [*blocks.values(), *alarms.values()])
+    document.finish()
+    assert settings
+    return Plant(
+        document.path,
+        document.text,
+        document.files,
+        settings,
+        tuple(table.tags),
+        table.slots,
+        tuple(outputs),
+        devices,
+        blocks,
+        alarms,
+        trends,
+        simulator,
+    )
+
+
+def _section(document: Document, section: str) -> dict[str, Any]:
+    entries = document.tree.get(section) or {}
+    if not isinstance(entries, dict):
+        document.report((section,), "must be a mapping of names to entries")
+        document.finish()
+    return entries
+
+
+def _task_names(document: Document, settings: PlantFile | None) -> list[str]:
+    if settings is None:
+        tasks = document.tree.get("tasks")
+        return list(tasks) if isinstance(tasks, dict) and tasks else ["main"]
+    shortest = min(settings.tasks.values())
+    for name, period in settings.tasks.items():
+        if period < SHORTEST_PERIOD:
+            document.report(("tasks", name), "the shortest period is 1ms")
+        elif shortest >= SHORTEST_PERIOD and abs(period / shortest - round(period / shortest)) > 1e-6:
+            document.report(("tasks", name), f"must be a whole multiple of the shortest period, {shortest:g}s")
+    return list(settings.tasks)
+
+
+def _trends(document: Document, entries: dict[str, Any], table: TagTable) -> dict[str, tuple[str, ...]]:
+    trends = {}
+    for title, names in entries.items():
+        if not isinstance(names, list) or not names:
+            document.report(("trends", title), "must be a list of tags, like [a, b]")
+            continue
+        trends[title] = tuple(map(str, names))
+        for place, name in enumerate(trends[title]):
+            try:
+                table.slot_of(name)
+            except InputError as error:
+                document.report(("trends", title, place), str(error))
+            except AlreadyReported:
+                pass
+    return trends
+
+
+def _extend_protection(table: TagTable, blocks: dict[str, BlockPlan]) -> None:
+    """Leave no way round a protection: guard all that it rests on, and every output of a block that carries it out."""
+    writers = {slot: plan for plan in blocks.values() for slot in plan.outputs.values()}
+    guarded = {
+        slot
+        for plan in blocks.values()
+        if plan.type.protective or any(table.tags[slot].protection for slot in plan.outputs.values())
+        for slot in plan.outputs.values()
+    }
+    upstream = [slot for plan in blocks.values() if plan.type.protective for slot in plan.direct_reads]
+    seen: set[int] = set()
+    while upstream:
+        if (slot := upstream.pop()) not in seen:
+            seen.add(slot)
+            upstream += writers[slot].direct_reads if slot in writers else ()
+    for slot in guarded | seen:
+        table.change(slot, protection=True)
+
+
+def _check_written(document: Document, table: TagTable, readers: list[BlockPlan | AlarmPlan]) -> None:
+    """A tag that is read, but can never have a value, is a forgotten wire."""
+    for reader in readers:
+        for expression in reader.expressions():
+            for slot in (*expression.reads, *expression.reads_previous):
+                tag = table.tags[slot]
+                if tag.source == "constant" and table.entries[slot].initial is None and not table.broken:
+                    mend = "give it an `input`, an `initial` value or a block that writes it"
+                    document.report(("tags", tag.name), f"is read, but nothing writes it; {mend}")

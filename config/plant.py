@@ -1,0 +1,168 @@
+"""A plant file once it has been checked. It holds no running state, and can be sent to another process."""
+
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from ..controllers import Block
+from ..controllers.block import Wired
+from ..core.errors import Refused, unknown
+from ..core.settings import Formula, Settings
+from ..core.tags import NOT_WRITABLE, SIMULATOR_PREFIX, Tag
+from ..drivers.driver import Address, Driver
+from ..simulators import Simulator
+from .expressions import Expression
+from .sections import AlarmEntry, PlantFile, SimulatorEntry
+
+INTERRUPTED = Tag(
+    "system.interrupted",
+    "boolean",
+    description="True for one scan after the watchdog has put the outputs to their safe values",
+    source="system",
+    initial=False,
+    momentary=True,
+)
+MEMORY_LOST = Tag(
+    "system.memory_lost",
+    "boolean",
+    description="True for the first scan if the retained state was damaged, so that a trip may have been forgotten",
+    source="system",
+    initial=False,
+    momentary=True,
+)
+SYSTEM_TAGS = (INTERRUPTED, MEMORY_LOST)
+Key = int | str | None  # a place in a list port, a key of a dict port, or None for a plain port
+
+
+@dataclass(frozen=True)
+class BlockPlan:
+    name: str
+    type: type[Block]
+    task: str
+    description: str
+    parameters: dict[str, Any]
+    wired: dict[str, Wired]
+    inputs: dict[tuple[str, Key], Expression]
+    formulas: dict[str, Expression]  # those among the parameters, by their text
+    outputs: dict[tuple[str, Key], int]  # slots
+    settings: dict[str, int]  # the slots of the writable parameters
+
+    def create(self) -> Block:
+        """A new block in its first state, with its inputs not yet read."""
+        parameters = deepcopy(self.parameters) if self.formulas else self.parameters
+        return self.type(self.wired, **parameters, **empty_ports(self.inputs))
+
+    def expressions(self) -> list[Expression]:
+        return [*self.inputs.values(), *self.formulas.values()]
+
+    @cached_property
+    def direct_reads(self) -> tuple[int, ...]:
+        """The slots whose uncertainty passes to the outputs. Anti-windup answers flow upstream, and do not."""
+        ports = self.type.declarations
+        forward = [expression for (port, _), expression in self.inputs.items() if not ports[port].answer_to]
+        slots = [slot for expression in (*forward, *self.formulas.values()) for slot in expression.reads]
+        return tuple(dict.fromkeys(slots))
+
+
+@dataclass(frozen=True)
+class AlarmPlan:
+    name: str
+    entry: AlarmEntry
+    task: str
+    when: Expression
+    clear: Expression | None = None
+    suppress: Expression | None = None
+
+    def expressions(self) -> list[Expression]:
+        return [expression for expression in (self.when, self.clear, self.suppress) if expression]
+
+
+@dataclass(frozen=True)
+class DevicePlan:
+    name: str
+    driver: type[Driver]
+    settings: Settings
+    inputs: dict[int, Address]  # by slot
+    outputs: dict[int, Address]
+
+
+@dataclass(frozen=True)
+class SimulatorPlan:
+    type: type[Simulator]
+    entry: SimulatorEntry
+    parameters: Settings
+
+    def create(self, seed: int | None = None) -> Simulator:
+        return self.type(self.parameters, self.entry.seed if seed is None else seed)
+
+
+@dataclass(frozen=True)
+class Plant:
+    path: Path
+    text: str
+    files: dict[str, str]  # the text of each file that the plant file names
+    settings: PlantFile
+    tags: tuple[Tag, ...]
+    slots: dict[str, int]
+    outputs: tuple[int, ...]  # the slots that go to the field
+    devices: dict[str, DevicePlan]
+    blocks: dict[str, BlockPlan]  # in their order of execution
+    alarms: dict[str, AlarmPlan]
+    trends: dict[str, tuple[str, ...]]
+    simulator: SimulatorPlan | None
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @property
+    def tasks(self) -> dict[str, float]:
+        """Periods in seconds."""
+        return self.settings.tasks
+
+    @property
+    def period(self) -> float:
+        """Of the fastest task, in seconds."""
+        return min(self.tasks.values())
+
+    def lookup(self, name: str) -> tuple[int, Tag]:
+        if name not in self.slots:
+            raise Refused(unknown("tag", name, self.slots))
+        return self.slots[name], self.tags[self.slots[name]]
+
+    def settable(self, name: str) -> Tag:
+        """The tag, if a simulation may set it: it can be written, or is an input that no simulated sensor feeds."""
+        tag, fault = self.lookup(name)[1], f"{SIMULATOR_PREFIX}{name}.fault"
+        if tag.write or (tag.source == "input" and fault not in self.slots):
+            return tag
+        mends = (SIMULATOR_PREFIX + name, SIMULATOR_PREFIX + name.replace(".", "_"), fault)
+        mend = next((f"; set {other}" for other in mends if other in self.slots and self.lookup(other)[1].write), "")
+        raise Refused(f"{name} cannot be set: {NOT_WRITABLE[tag.source]}{mend}")
+
+
+def empty_ports(inputs: Mapping[tuple[str, Key], object] | list[tuple[str, Key]]) -> dict[str, Any]:
+    """Lists and dicts of the right shape for a block's `list` and `dict` inputs."""
+    ports: dict[str, Any] = {}
+    for port, key in inputs:
+        if isinstance(key, int):
+            ports.setdefault(port, []).append(None)
+        elif key is not None:
+            ports.setdefault(port, {})[key] = None
+    return ports
+
+
+def formulas_in(value: object, where: tuple[str | int, ...] = ()) -> Iterator[tuple[tuple, Formula]]:
+    """Every formula among some parameters, with the keys that lead to it."""
+    if isinstance(value, Formula):
+        yield where, value
+    elif isinstance(value, BaseModel):
+        for name, field in type(value).model_fields.items():
+            yield from formulas_in(getattr(value, name), (*where, field.alias or name))
+    elif isinstance(value, dict | list | tuple):
+        for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from formulas_in(inner, (*where, key))

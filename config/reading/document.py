@@ -1,0 +1,128 @@
+"""A YAML file being checked: it gathers every mistake, each with its line."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from ...core.errors import FileMistakes, InputError, Mistake, quoted, unknown
+from .text import MEBIBYTE, read_text
+from .yaml_tree import Items, Mapping, parse_yaml
+
+LARGEST_FILE = 4 * MEBIBYTE
+Where = tuple[str | int, ...]
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class Document:
+    def __init__(self, path: Path, text: str | None = None, files: dict[str, str] | None = None) -> None:
+        """`text` stands in for the file's content, and `files` for the files beside it."""
+        self.path = path
+        self.text = read_text(path, LARGEST_FILE) if text is None else text
+        self.files = dict(files or {})
+        self.mistakes: list[Mistake] = []
+        self.tree = parse_yaml(self.text, str(path))
+
+    def require_version(self, what: str, newest: int) -> None:
+        """Stop at once unless this is a mapping in a version that we can read."""
+        if not isinstance(self.tree, Mapping):
+            state = "is empty" if self.tree is None else "holds no keys"
+            self.report((), f"the file {state}; a {what} starts with `version: {newest}`")
+        elif "version" not in self.tree:
+            self.report((), f"a {what} needs the line `version: {newest}`")
+            self.tree["version"] = newest
+            return
+        elif str(version := self.tree["version"]).strip() not in (str(newest), f"{newest}.0"):
+            self.report(("version",), f"this heatloop reads {what}s of version {newest}, not {quoted(version)}")
+        else:
+            self.tree["version"] = newest
+            return
+        self.finish()
+
+    def line(self, where: Where) -> int:
+        return self._locate(where)[0]
+
+    def _locate(self, where: Where) -> tuple[int, list[str]]:
+        node, line, keys = self.tree, 1, []
+        for key in where:
+            if isinstance(node, Mapping | Items) and key in node.lines:
+                line, node = node.lines[key], node[key]  # pyright: ignore
+                keys.append(str(key + 1) if isinstance(key, int) else key[:70])
+        return line, keys
+
+    def report(self, where: Where, message: str) -> None:
+        line, keys = self._locate(where)
+        self.mistakes.append(Mistake(str(self.path), line, " > ".join(keys), message))
+
+    @contextmanager
+    def at(self, *where: str | int) -> Iterator[None]:
+        """Turn an `InputError` into a mistake at this place, and carry on."""
+        try:
+            yield
+        except InputError as error:
+            self.report(where, str(error))
+
+    def validate(self, model: type[Model], data: Any, where: Where, also: Iterable[str] = ()) -> Model | None:
+        """`data` as a `model`, or None with the mistakes noted. `also` are other keys allowed beside its own."""
+        try:
+            return model.model_validate({} if data is None else data, context={"read": self.attach})
+        except ValidationError as error:
+            problems = error.errors(include_url=False)
+        places, misspelt = set(), set()
+        for problem in sorted(problems, key=lambda problem: problem["type"] != "extra_forbidden"):
+            place = (*where, *problem["loc"])
+            message = explain(problem, [*_keys_at(model, problem["loc"][:-1]), *also])
+            if problem["type"] == "missing":
+                # A misspelt key is one mistake, not an unknown key and a missing one.
+                if not any(f"did you mean {problem['loc'][-1]!r}" in said for said in misspelt):
+                    self.report(place, message)
+            elif (found := str(self._locate(place))) not in places:  # a union fails once for each member
+                places.add(found)
+                misspelt.add(message)
+                self.report(place, message)
+        return None
+
+    def attach(self, name: str) -> str:
+        """The text of a file that this one names."""
+        if name not in self.files:
+            relative = PurePosixPath(name.replace("\\", "/"))
+            if relative.is_absolute() or ".." in relative.parts or ":" in name or "\0" in name:
+                raise InputError(f"{quoted(name)} must be in this file's folder, or below it")
+            self.files[name] = read_text(self.path.parent / relative, LARGEST_FILE)
+        return self.files[name]
+
+    def finish(self) -> None:
+        if self.mistakes:
+            raise FileMistakes(self.mistakes)
+
+
+def explain(problem: ErrorDetails, keys: Iterable[str] = ()) -> str:
+    """One of pydantic's complaints, in the words of someone editing a file."""
+    key = problem["loc"][-1] if problem["loc"] else ""
+    match problem["type"]:
+        case "extra_forbidden":
+            comma = problem["input"] is None and "; if a comma cut a value short, put the value in quotes"
+            return unknown("key", key, keys) + (comma or "")
+        case "missing":
+            return f"`{key}` is missing" if isinstance(key, str) else "the list is too short"
+        case "value_error":
+            return str(problem.get("ctx", {})["error"])
+        case "model_type" | "dict_type" | "model_attributes_type":
+            return f"must be a mapping of keys to values, not {quoted(problem['input'])}"
+        case "list_type" | "tuple_type":
+            return f"must be a list, like [a, b], not {quoted(problem['input'])}"
+    message = problem["msg"].replace("Input should", "must").split(", unable to")[0]
+    return f"{message[0].lower()}{message[1:]}, not {quoted(problem['input'])}"
+
+
+def _keys_at(annotation: Any, location: Where) -> list[str]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        fields = {field.alias or name: field for name, field in annotation.model_fields.items()}
+        for place, key in enumerate(location):
+            if key in fields:
+                return _keys_at(fields[str(key)].annotation, location[place + 1 :])
+        return list(fields)
+    return [key for inner in get_args(annotation) for key in _keys_at(inner, location)]

@@ -1,0 +1,91 @@
+"""From the bytes of a user's file to text."""
+
+import codecs
+import re
+import stat
+from pathlib import Path
+
+from ...core.errors import InputError, quoted
+
+MEBIBYTE = 2**20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = (
+    "cp1252", "cp1251", "cp1250", "cp866", "koi8_r", "cp1253", "cp1254", "cp1257",
+    "gb18030", "cp932", "cp949", "cp950",
+)  # fmt: skip
+_LINE_END = re.compile(r"\r\n?")
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError(f"{path}: this is a folder, not a file")
+        if status.st_size <= limit:
+            with path.open("rb") as file:
+                if len(content := file.read(limit + 1)) <= limit:  # a pipe has no size to ask for
+                    return content
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    raise InputError(f"{path}:1: the file is too large; the limit is {limit // MEBIBYTE} MiB")
+
+
+def likely_encodings(content: bytes) -> list[str]:
+    """The one encoding that the content shows, or else the Windows code pages that fit, likeliest first."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return [encoding]
+    head = content[:2000]
+    if head.count(0) > len(head) / 5:
+        return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    if _fits(content, "utf-8"):
+        return ["utf-8"]
+    lines = b"\n".join(line for line in content[: 4 * MEBIBYTE].splitlines() if not line.isascii())[:20_000]
+    return [page for page in dict.fromkeys([*_guesses(lines), *_CODE_PAGES]) if _fits(content, page)]
+
+
+def _guesses(lines: bytes) -> list[str]:
+    # Statistics fail on a few words. But in Latin text the high bytes stand among ASCII letters, and in
+    # Cyrillic they make whole words.
+    words = re.findall(rb"[A-Za-z\xc0-\xff]*[\xc0-\xff][A-Za-z\xc0-\xff]*", lines)
+    whole = sum(len(word) > 2 and min(word) >= 0xC0 for word in words)
+    plain_guess = "cp1251" if whole > len(words) / 3 else "cp1252"
+    if not re.search(rb"[\x80-\xbf][\x80-\xff]{3}", lines):
+        return [plain_guess]
+    from charset_normalizer import from_bytes
+
+    matches = from_bytes(lines, cp_isolation=list(_CODE_PAGES))
+    return [match.encoding for match in matches if match.coherence] + [plain_guess]
+
+
+def _fits(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeError:
+        return False
+    return True
+
+
+def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
+    """The text, with every line ending in a plain newline."""
+    encoding = encoding or next(iter(likely_encodings(content)), "utf-8")
+    try:
+        text = content.decode(encoding)
+    except LookupError:
+        raise InputError(f"unknown encoding {quoted(encoding)}; try utf-8, cp1251 or cp1252") from None
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}:{line}: this is not text in {encoding}; save it as UTF-8") from None
+    if "\0" in text:
+        raise InputError(f"{path}:1: this is not a text file")
+    return _LINE_END.sub("\n", text.removeprefix("\ufeff").removesuffix("\x1a"))
+
+
+def read_text(path: Path, limit: int) -> str:
+    return decode(read_bytes(path, limit), path)

@@ -1,0 +1,152 @@
+"""YAML as plain dicts and lists that know their lines. Only data is built: no tags, no objects."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ruamel.yaml import YAML, events
+from ruamel.yaml.error import MarkedYAMLError
+from ruamel.yaml.reader import ReaderError
+
+from ...core.errors import FileMistakes, Mistake, quoted
+
+DEEPEST_NESTING = 24
+MOST_VALUES = 1_000_000
+LONGEST_VALUE = 20_000  # characters
+
+_WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
+_INTEGER = re.compile(r"[-+]?[0-9]{1,30}")
+_HEXADECIMAL = re.compile(r"0x[0-9a-fA-F]{1,16}")
+_REAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_HINTS = {
+    "'%'": 'put the percent sign in quotes: "%"',
+    "'\\t'": "indent with spaces, not tabs",
+    "'`'": "put the whole value in quotes; if this is a code fence, remove it",
+    "mapping values": "check the indentation, and put any value that holds `: ` in quotes",
+    "expected ',' or": "a bracket is not closed, or a value with a comma or a bracket needs quotes",
+    "block end": "check the indentation",
+}
+
+
+class Mapping(dict[str, Any]):
+    def __init__(self, line: int = 1) -> None:
+        super().__init__()
+        self.line = line
+        self.lines: dict[str, int] = {}
+
+
+class Items(list[Any]):
+    def __init__(self, line: int = 1) -> None:
+        super().__init__()
+        self.line = line
+        self.lines: dict[int, int] = {}
+
+
+def parse_yaml(text: str, file: str) -> Any:
+    try:
+        return _Builder(text, file).document()
+    except MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        problem = str(error.problem or error.context)
+        hint = next((f"; {hint}" for sign, hint in _HINTS.items() if sign in problem), "")
+        if error.context_mark and mark and error.context_mark.line != mark.line and "block" not in problem:
+            hint += f" (it began on line {error.context_mark.line + 1})"
+        mistake = Mistake(file, mark.line + 1 if mark else 1, "", f"this is not valid YAML: {problem}{hint}")
+    except ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        mistake = Mistake(file, line, "", "there is a control character on this line")
+    except AssertionError:  # how the library refuses an unknown %YAML directive
+        mistake = Mistake(file, 1, "", "this version of YAML is not known; remove the %YAML line")
+    raise FileMistakes([mistake])
+
+
+def scalar(text: str) -> Any:
+    """What an unquoted word means. `yes`, `no`, `on` and `off` stay text, and `010` is ten."""
+    if (word := text.lower()) in _WORDS:
+        return _WORDS[word]
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    if _HEXADECIMAL.fullmatch(text):
+        return int(text, 16)
+    return float(text) if _REAL.fullmatch(text) else text
+
+
+class _Builder:
+    def __init__(self, text: str, file: str) -> None:
+        self._events: Iterator[Any] = YAML(typ="safe", pure=True).parse(text)
+        self._file = file
+        self._anchors: dict[str, tuple[Any, int, int]] = {}  # the value, its size and its depth
+        self._count = self._deepest = 0
+
+    def document(self) -> Any:
+        tree = None
+        for event in self._events:
+            if isinstance(event, events.DocumentStartEvent):
+                following = self._value(next(self._events), 0)
+                if tree is not None and following is not None:
+                    raise self._mistake(event, "a second document starts here; keep one in a file")
+                tree = tree or following
+        return tree
+
+    def _mistake(self, event: Any, message: str) -> FileMistakes:
+        return FileMistakes([Mistake(self._file, event.start_mark.line + 1, "", message)])
+
+    def _grow(self, event: Any, count: int, depth: int) -> None:
+        self._count += count
+        self._deepest = max(self._deepest, depth)
+        if depth > DEEPEST_NESTING:
+            raise self._mistake(event, f"nested too deeply; the limit is {DEEPEST_NESTING} levels")
+        if self._count > MOST_VALUES:
+            raise self._mistake(event, f"too many values; the limit is {MOST_VALUES:,}, counting aliases")
+
+    def _value(self, event: Any, depth: int) -> Any:
+        if isinstance(event, events.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise self._mistake(event, f"*{event.anchor} names no finished anchor above it")
+            value, size, height = self._anchors[event.anchor]
+            self._grow(event, size, depth + height)
+            return value
+        if event.ctag is not None and str(event.ctag) != "tag:yaml.org,2002:str":
+            raise self._mistake(event, "YAML tags (`!…`) are not used here; for negation write `not`")
+        count_before, deepest_before, self._deepest = self._count, self._deepest, depth
+        self._grow(event, 1, depth)
+        if isinstance(event, events.ScalarEvent):
+            if len(event.value) > LONGEST_VALUE:
+                raise self._mistake(event, f"this value is too long; the limit is {LONGEST_VALUE:,} characters")
+            value = event.value if event.style or event.ctag else scalar(event.value.strip())
+        elif isinstance(event, events.SequenceStartEvent):
+            value = self._items(event, depth)
+        else:
+            value = self._mapping(event, depth)
+        if event.anchor:
+            self._anchors[event.anchor] = (value, self._count - count_before, self._deepest - depth)
+        self._deepest = max(self._deepest, deepest_before)
+        return value
+
+    def _items(self, start: Any, depth: int) -> Items:
+        items = Items(start.start_mark.line + 1)
+        while not isinstance(event := next(self._events), events.SequenceEndEvent):
+            items.lines[len(items)] = event.start_mark.line + 1
+            items.append(self._value(event, depth + 1))
+        return items
+
+    def _mapping(self, start: Any, depth: int) -> Mapping:
+        mapping, merged = Mapping(start.start_mark.line + 1), []
+        while not isinstance(event := next(self._events), events.MappingEndEvent):
+            if not isinstance(event, events.ScalarEvent):
+                self._value(event, depth + 1)  # so that too deep a nest is named as that
+                raise self._mistake(event, "a key must be a plain word")
+            key, value = str(event.value).strip(), self._value(next(self._events), depth + 1)
+            if key == "<<":
+                merged = value if isinstance(value, list) else [value]
+                if not all(isinstance(other, Mapping) for other in merged):
+                    raise self._mistake(event, "`<<` merges mappings only")
+            elif key in mapping:
+                raise self._mistake(event, f"{quoted(key)} is already given on line {mapping.lines[key]}")
+            else:
+                mapping[key], mapping.lines[key] = value, event.start_mark.line + 1
+        for other in merged:
+            for key in other:
+                if key not in mapping:
+                    mapping[key], mapping.lines[key] = other[key], other.lines[key]
+        return mapping

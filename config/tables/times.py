@@ -1,0 +1,129 @@
+"""Dates and times as people write them. The order of day and month is settled for a whole column."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, timezone
+
+import numpy as np
+
+from ...core.errors import InputError, quoted
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_CLOCK = (
+    r"(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?\s*(?P<half>[ap])?(?:\.?m\.?)?"
+    r"\s*(?P<zone>z|utc|gmt|(?:utc|gmt)?[-+]\d\d(?::?\d\d)?)?"
+)
+_STAMP = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+)?"
+    r"(?P<first>\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?(?P<mark>[-/. ])\s*"
+    r"(?P<second_part>\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]\s*(?P<third>\d{1,4})\.?"
+    rf"(?:(?:t|[,_]?\s*){_CLOCK})?"
+)
+_ELAPSED = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)\s*(?:([ap])\.?m\.?)?")
+_EPOCH = datetime(1970, 1, 1)
+SPREADSHEET_EPOCH = (datetime(1899, 12, 30) - _EPOCH).total_seconds()
+
+
+@dataclass(frozen=True)
+class Times:
+    seconds: np.ndarray  # since 1970 if `dated`; else from any origin
+    dated: bool = False
+    utc_offset: float | None = None  # s, of the first row. Without one, the dates are counted as if in UTC.
+
+
+class UnreadableTime(InputError):
+    def __init__(self, place: int, message: str) -> None:
+        super().__init__(message)
+        self.place = place
+
+
+def looks_like_time(text: str) -> bool:
+    text = text.lower()
+    return bool(_STAMP.fullmatch(text) or _ELAPSED.fullmatch(text))
+
+
+def parse_times(cells: Sequence[str], order: str | None = None) -> Times:
+    """A column of dates, of dates with times, or of times of day."""
+    if _ELAPSED.fullmatch(cells[0].lower()):
+        return _clock_times(cells)
+    try:
+        moments = [datetime.fromisoformat(cell) for cell in cells]
+    except ValueError:
+        moments = _spelt_dates(cells, order)
+    offset = moments[0].utcoffset()
+    for place, moment in enumerate(moments):
+        if (moment.tzinfo is None) != (offset is None):
+            raise UnreadableTime(place, "some times name their time zone and some do not")
+    epoch = _EPOCH if offset is None else _EPOCH.replace(tzinfo=UTC)
+    seconds = np.array([(moment - epoch).total_seconds() for moment in moments])
+    return Times(seconds, True, None if offset is None else offset.total_seconds())
+
+
+def _clock_times(cells: Sequence[str]) -> Times:
+    seconds, cycle = [], 86400.0
+    for place, cell in enumerate(cells):
+        if not (match := _ELAPSED.fullmatch(cell.lower())):
+            raise UnreadableTime(place, f"{quoted(cell)} is not a time")
+        hours, minutes, rest = match[1], float(match[2]), float(match[3].replace(",", "."))
+        if hours is None and match[3].isdigit():  # 14:11 is hours and minutes; 14:11.6 is minutes and seconds
+            hours, minutes, rest = minutes, rest, 0.0
+        elif hours is None:
+            hours, cycle = 0, 3600.0
+        seconds.append(_hour(int(hours), match[4]) * 3600 + minutes * 60 + rest)
+    wraps = np.cumsum(np.diff(seconds, prepend=seconds[0]) < -cycle / 2)
+    return Times(np.array(seconds) + wraps * cycle)
+
+
+def _hour(hour: int, half: str | None) -> int:
+    return hour if half is None else hour % 12 + 12 * (half == "p")
+
+
+def _spelt_dates(cells: Sequence[str], order: str | None) -> list[datetime]:
+    matches = []
+    for place, cell in enumerate(cells):
+        if not (match := _STAMP.fullmatch(unicodedata.normalize("NFKC", cell).lower())):
+            raise UnreadableTime(place, f"{quoted(cell)} is not a date; write it like 2024-01-31 14:30")
+        matches.append(match)
+    # No country writes the month first with dots.
+    orders = [order] if order else ["dmy"] if matches[0]["mark"] == "." else ["dmy", "mdy"]
+    readings, failures = [], []
+    for candidate in orders:
+        moments: list[datetime] = []
+        try:
+            moments.extend(_moment(match, candidate) for match in matches)
+            readings.append(moments)
+        except (ValueError, OverflowError):
+            failures.append(len(moments))
+    if not readings:
+        raise UnreadableTime(max(failures), f"{quoted(cells[max(failures)])} is not a real date")
+    if readings[0] != readings[-1]:
+        place = next(place for place, (one, other) in enumerate(zip(*readings, strict=True)) if one != other)
+        message = f"{quoted(cells[place])} may have the day or the month first; give --date-order dmy or mdy"
+        raise UnreadableTime(place, message)
+    return readings[0]
+
+
+def _moment(match: re.Match[str], order: str) -> datetime:
+    parts = [match["first"], match["second_part"], match["third"]]
+    if parts[0].isalpha():
+        order = "mdy"
+    elif len(parts[0]) == 4:
+        order = "ymd"
+    elif parts[1].isalpha() and order == "mdy":
+        order = "dmy"
+    year, month, day = (parts[order.index(letter)] for letter in "ymd")
+    century = 0 if len(year) > 2 else 2000 if int(year) < 70 else 1900
+    month_number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
+    hour, minute = _hour(int(match["hour"] or 0), match["half"]), int(match["minute"] or 0)
+    second = float((match["second"] or "0").replace(",", "."))
+    if minute > 59 or second >= 61 or (hour, minute, second) > (24, 0, 0):  # loggers write midnight as 24:00
+        raise ValueError
+    zone = None
+    if match["zone"]:
+        digits = re.sub(r"\D", "", match["zone"]).ljust(4, "0")
+        offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:]))
+        zone = timezone(-offset if "-" in match["zone"] else offset)
+    midnight = datetime(int(year) + century, month_number, int(day), tzinfo=zone)
+    return midnight + timedelta(hours=hour, minutes=minute, seconds=second)

@@ -1,0 +1,163 @@
+"""Outdoor temperature from a table or an EPW file."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from ..core.errors import InputError, quoted
+from ..core.physics.curves import interpolate
+from ..core.units import format_duration
+from .reading.text import decode, read_bytes
+from .tables import Table, TableOptions, Times, read_table
+from .tables.grids import LARGEST_TABLE
+from .tables.table import MissingColumns, fold
+from .tables.times import parse_times
+
+PLAUSIBLE = (-70.0, 60.0)  # °C
+LONGEST_GAP = 6 * 3600.0  # s that are bridged, unless the rows are always further apart
+_TIME = re.compile(r"time|date|datum|zeit|дата|время|час|^(dt|ts|valid|hour)$").search
+_CLOCK = re.compile(r"(local |utc )?(time|uhrzeit|zeit|время|час)").fullmatch
+_TEMPERATURE = re.compile(r"temp|dry.?bulb|темп|^(t|t2m|tout|t_out|oat|tmpc|outdoor|outside)$").search
+_OUTDOOR = re.compile(r"dry.?bulb|out|air|2m|ambient|außen|aussen|наруж|зовн|^temp(eratur|erature)?$").search
+_OTHER = re.compile(r"dew|wet|feels|apparent|soil|ground|indoor|room|supply|return|min|max").search
+_EPW_YEAR = 2001  # a typical year's months come from different years; this one is not a leap year
+
+
+@dataclass(frozen=True)
+class Weather:
+    source: str
+    seconds: list[float]  # of each row, from the start of the run
+    temperatures: list[float]  # °C
+    origin: float | None  # the run's start on the file's own clock, in s since 1970; None if it has no dates
+
+    def temperature(self, time: float) -> float:
+        return interpolate(time, self.seconds, self.temperatures)
+
+    def starting(self, date: str, order: str | None = None) -> "Weather":
+        """The same weather, with time zero at `date`."""
+        if self.origin is None:
+            raise InputError(f"{self.source} has no dates for --start to choose from")
+        try:
+            start = parse_times([date.strip()], order)
+        except InputError as error:
+            raise InputError(f"--start: {error}") from None
+        moment = float(start.seconds[0]) + (start.utc_offset or 0.0)
+        shift = moment - self.origin
+        first_step = self.seconds[1] - self.seconds[0]  # hourly files label the day's first hour 01:00
+        if not (start.dated and self.seconds[0] - first_step <= shift <= self.seconds[-1]):
+            span = " to ".join(_date(self.origin + self.seconds[end]) for end in (0, -1))
+            raise InputError(f"--start {quoted(date)} is outside {self.source}, which runs from {span}")
+        return replace(self, seconds=[second - shift for second in self.seconds], origin=moment)
+
+    def require(self, duration: float) -> None:
+        """Refuse a run that the file does not cover."""
+        if duration > self.seconds[-1]:
+            lasts, asked = format_duration(self.seconds[-1]), format_duration(duration)
+            raise InputError(f"{self.source} ends after {lasts}, but the run lasts {asked}")
+        seconds = np.array(self.seconds)
+        gaps = np.diff(seconds)
+        too_long = (gaps > max(LONGEST_GAP, 2 * np.median(gaps))) & (seconds[1:] > 0) & (seconds[:-1] < duration)
+        if too_long.any():
+            gap = int(too_long.argmax())
+            after = format_duration(max(seconds[gap], 0)) if self.origin is None else _date(self.origin + seconds[gap])
+            raise InputError(f"{self.source} has no temperature for {format_duration(gaps[gap])} after {after}")
+
+
+def _date(seconds: float) -> str:
+    return f"{datetime(1970, 1, 1) + timedelta(seconds=seconds):%Y-%m-%d %H:%M}"
+
+
+def read_weather(path: str | Path, column: str | None = None, options: TableOptions | None = None) -> Weather:
+    """`column` names the temperature, where a table leaves that in doubt."""
+    path = Path(path)
+    content = read_bytes(path, LARGEST_TABLE)
+    if path.suffix.lower() == ".epw" or content[:12].lstrip(b"\xef\xbb\xbf").upper().startswith(b"LOCATION,"):
+        lines, times, temperatures = _from_epw(decode(content, path), path)
+    else:
+        lines, times, temperatures = _from_table(path, column, options)
+
+    present = ~np.isnan(temperatures)
+    lines, seconds, temperatures = np.array(lines)[present], times.seconds[present], temperatures[present]
+    if len(seconds) < 2:
+        raise InputError(f"{path}: weather needs at least two rows with a temperature")
+    if (odd := (temperatures < PLAUSIBLE[0]) | (temperatures > PLAUSIBLE[1])).any():
+        mend = "name °F or K in the header, and leave a missing value empty"
+        raise InputError(f"{path}:{lines[odd][0]}: {temperatures[odd][0]:g} °C is no outdoor temperature; {mend}")
+    if (np.diff(seconds) <= 0).all():  # newest first
+        lines, seconds, temperatures = lines[::-1], seconds[::-1], temperatures[::-1]
+    fresh = np.append(True, (np.diff(seconds) != 0) | (np.diff(temperatures) != 0))
+    lines, seconds, temperatures = lines[fresh], seconds[fresh], temperatures[fresh]
+    backwards = np.diff(seconds) <= 0
+    if len(seconds) < 2 or backwards.any():
+        line = lines[-1] if len(seconds) < 2 else lines[1:][backwards][0]
+        raise InputError(f"{path}:{line}: the time does not move on; if clocks went back, give UTC offsets")
+    # A first row with no temperature is still where the run starts.
+    first = times.seconds.min()
+    origin = float(first) + (times.utc_offset or 0.0) if times.dated else None
+    return Weather(str(path), (seconds - first).tolist(), temperatures.tolist(), origin)
+
+
+def _from_table(path: Path, column: str | None, options: TableOptions | None) -> tuple[list[int], Times, np.ndarray]:
+    try:
+        table = read_table(path, [_TIME, column or _TEMPERATURE], options)
+    except MissingColumns as missing:
+        needs = "weather needs a `time` and a `temperature` column (--weather-column names another)"
+        raise InputError(f"{missing.place}: {needs}, but there are {missing.columns}") from None
+    column = column or _temperature_column(table)
+    temperatures = table.numbers(column)
+    unit = fold(table.unit(column) or re.split(r"[ _]", column)[-1]).lstrip("°ºo").removeprefix("deg").strip()
+    if unit in ("f", "fahrenheit"):
+        temperatures = (temperatures - 32) / 1.8
+    elif unit in ("k", "kelvin"):
+        temperatures = temperatures - 273.15
+
+    candidates = [name for name in table.matching(_TIME) if name != column]
+    clocks = [name for name in table.matching(_CLOCK) if re.fullmatch(r"\d\d?:[\d:.]+ ?\w*", table.texts(name)[0])]
+    dates = [name for name in candidates if name not in clocks]
+    if dates and clocks:
+        return table.lines, table.times(dates[0], clocks[0]), temperatures
+    return table.lines, table.times((dates or clocks or [column])[0], dates_only=True), temperatures
+
+
+def _temperature_column(table: Table) -> str:
+    names = table.matching(lambda name: _TEMPERATURE(name) and not _OTHER(name))
+    likely = names if len(names) == 1 else [name for name in names if name in table.matching(_OUTDOOR)]
+    if len(likely) != 1:
+        choices = ", ".join(map(quoted, table.matching(_TEMPERATURE)))
+        message = f"which column is the outdoor temperature ({choices})? Give --weather-column"
+        raise InputError(f"{table.path}:{table.header_line}: {message}")
+    return likely[0]
+
+
+def _from_epw(text: str, path: Path) -> tuple[list[int], Times, np.ndarray]:
+    """Rows are year, month, day, hour (1 to 24, its end), minute, flags, dry bulb; 99.9 is missing."""
+    rows = []
+    for line, content in enumerate(text.splitlines(), 1):
+        cells = [cell.strip(' "') for cell in content.split(",")]
+        if not any(cells) or (not rows and not cells[0].isdigit()):
+            continue
+        try:
+            rows.append((line, *map(int, cells[:5]), float(cells[6])))
+        except (ValueError, IndexError):
+            raise InputError(f"{path}:{line}: this is not a row of EPW weather") from None
+    if not rows:
+        raise InputError(f"{path}:1: there are no rows of EPW weather")
+
+    years = [row[1] for row in rows]
+    typical = any(later - earlier not in (0, 1) for earlier, later in pairwise(years))
+    typical = typical or (years[0] != years[-1] and len(rows) <= 8784 and rows[0][2] <= rows[-1][2])
+    stand_in = _EPW_YEAR - any(row[2:4] == (2, 29) for row in rows)
+    within_hour = len({row[5] for row in rows}) > 1
+    seconds = []
+    for line, year, month, day, hour, minute, _ in rows:
+        try:
+            midnight = datetime(stand_in if typical else year, month, day, tzinfo=UTC).timestamp()
+        except (ValueError, OverflowError):
+            raise InputError(f"{path}:{line}: {year}-{month}-{day} is not a real date") from None
+        seconds.append(midnight + hour * 3600 + ((minute or 60) - 60) * 60 * within_hour)
+    temperatures = np.array([np.nan if row[6] == 99.9 else row[6] for row in rows])
+    return [row[0] for row in rows], Times(np.array(seconds), True), temperatures

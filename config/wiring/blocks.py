@@ -1,0 +1,274 @@
+"""Wiring the blocks: first every output claims its tag, then inputs are checked in the order of the signal."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...controllers import Block
+from ...controllers.block import Wired
+from ...controllers.declarations import REQUIRED, Declaration
+from ...core.errors import InputError, quoted, unknown
+from ...core.tags import Kind, Tag
+from ...core.units import difference_unit
+from ..catalogue import BLOCKS
+from ..expressions import tag_expression
+from ..plant import BlockPlan, Key, empty_ports, formulas_in
+from ..reading.document import Document, Where
+from .order import execution_order
+from .tag_table import AlreadyReported, TagTable, check_name
+
+COMMON_KEYS = ("type", "task", "description")
+_PREVIOUS = re.compile(r"(?i)\bprevious\s*\([^)]*\)")
+_NAMES = re.compile(r"`([^`]+)`|'[^']*'|\"[^\"]*\"|(\w+(?:\.\w+)*)")
+
+
+@dataclass
+class _Draft:
+    plan: BlockPlan
+    block: Block  # a trial, which checks the parameters and describes the ports
+    written: dict[tuple[str, Key], Any]  # what the file gives for each input
+    groups: dict[str, tuple[Kind, str, tuple[str, ...], str]] = field(default_factory=dict)
+
+    def where(self, port: str, key: Key = None) -> Where:
+        return ("blocks", self.plan.name, port, *(() if key is None else (key,)))
+
+    def port(self, port: str, key: Key) -> Declaration:
+        return self.block.describe(port, key if isinstance(key, str) else None)
+
+
+def wire_blocks(document: Document, entries: dict[str, Any], tasks: list[str], table: TagTable) -> dict[str, BlockPlan]:
+    return _Wiring(document, tasks, table).wire(entries)
+
+
+class _Wiring:
+    def __init__(self, document: Document, tasks: list[str], table: TagTable) -> None:
+        self._document, self._tasks, self._table = document, tasks, table
+        self._drafts: dict[str, _Draft] = {}
+        self._owners: dict[int, str] = {}  # the block that writes each slot
+        self._stranded: list[tuple[Where, Any]] = []  # the inputs of faulty blocks, still worth checking
+
+    def wire(self, entries: dict[str, Any]) -> dict[str, BlockPlan]:
+        for name, entry in entries.items():
+            with self._document.at("blocks", name):
+                if draft := self._draft(name, entry):
+                    self._drafts[name] = draft
+                    self._claim_tags(draft, entry)
+            if name not in self._drafts:
+                self._excuse(name, entry)
+        # Kinds and units travel with the signal, whichever task a block is in.
+        for name in self._order(across_tasks=True):
+            self._wire_inputs(self._drafts[name])
+            self._settle_outputs(self._drafts[name])
+        for where, written in self._stranded:
+            self._table.expression(written, where)
+        self._wire_answers()
+        return {name: self._drafts[name].plan for name in self._order(across_tasks=False)}
+
+    def _excuse(self, name: str, entry: Any) -> None:
+        """Keep quiet about whatever a faulty block might have written."""
+        self._table.broken.add(name)
+        for value in entry.values() if isinstance(entry, dict) else ():
+            for target in value.values() if isinstance(value, dict) else (value,):
+                slot = self._table.slots.get(target) if isinstance(target, str) else None
+                if slot is not None and slot not in self._table.writers:
+                    self._table.broken.add(str(target))
+
+    def _draft(self, name: str, entry: Any) -> _Draft | None:
+        document, where = self._document, ("blocks", name)
+        check_name(name)
+        if not isinstance(entry, dict) or "type" not in entry:
+            raise InputError("a block needs a `type`")
+        try:
+            block_type = BLOCKS.find(entry["type"])
+        except InputError as error:
+            document.report((*where, "type"), str(error))
+            return None
+        task = str(entry.get("task", self._tasks[0]))
+        if task not in self._tasks:
+            document.report((*where, "task"), unknown("task", task, self._tasks))
+
+        others = [*(port.name for port in block_type.declared("input", "output")), *COMMON_KEYS]
+        keys = {key: value for key, value in entry.items() if key not in others}
+        before = len(document.mistakes)
+        validated = document.validate(block_type.parameter_model(), keys, where, others)
+        said = " ".join(mistake.message for mistake in document.mistakes[before:])
+        written, complete = {}, True
+        for port in block_type.declared("input"):
+            if port.name in entry:
+                written |= _spread(port, entry[port.name])
+            elif port.default is REQUIRED:
+                complete = False
+                if f"did you mean {port.name!r}" not in said:
+                    document.report(where, f"`{port.name}` is missing: {port.description.lower()}")
+        if validated is None or not complete:
+            self._stranded += [((*where, port), text) for (port, _), text in written.items()]
+            return None
+
+        parameters = {key: getattr(validated, key) for key in keys}
+        wired: dict[str, Wired] = {port: self._wired_to(text) for (port, _), text in written.items()}
+        block = block_type(wired, **parameters, **empty_ports(written))
+        description = str(entry.get("description") or "")
+        return _Draft(BlockPlan(name, block_type, task, description, parameters, wired, {}, {}, {}, {}), block, written)
+
+    def _wired_to(self, written: Any) -> Wired:
+        if not isinstance(written, str):
+            return "constant"
+        slot = self._table.slots.get(written.strip())
+        if slot is not None:
+            return "setting" if self._table.tags[slot].source == "setting" else "signal"
+        return "signal" if re.search(r"[^\d\s.eE+-]", written) else "constant"
+
+    def _claim_tags(self, draft: _Draft, entry: dict[str, Any]) -> None:
+        plan, block = draft.plan, draft.block
+        for port in plan.type.declared("output"):
+            targets = entry.get(port.name)
+            if port.shape == "dict":
+                if not isinstance(targets, dict | None):
+                    self._document.report(draft.where(port.name), "must be a mapping of outputs to tags")
+                    targets = None
+                keys = list(getattr(block, port.name))
+                for stray in (key for key in targets or () if key not in keys):
+                    self._document.report(draft.where(port.name, stray), unknown("output", stray, keys))
+                wiring = [(key, (targets or {}).get(key)) for key in keys]
+            else:
+                wiring = [(None, targets)]
+            for key, target in wiring:
+                if (slot := self._claim(draft, port.name, key, target)) is not None:
+                    plan.outputs[port.name, key] = slot
+        for parameter in plan.type.declared("parameter"):
+            if parameter.write and (slot := self._claim(draft, parameter.name, None, None)) is not None:
+                plan.settings[parameter.name] = slot
+
+    def _claim(self, draft: _Draft, port: str, key: str | None, target: Any) -> int | None:
+        table, declared, where = self._table, draft.port(port, key), draft.where(port, key)
+        own_name = f"{draft.plan.name}.{key or port}"
+        writer = f"{draft.plan.name} on line {self._document.line(where)}"
+        try:
+            if target is None and own_name not in table.slots:
+                slot = table.add(Tag(own_name, description=declared.description, source="block"), writer)
+                table.open_kinds.add(slot)
+            elif isinstance(target, str | None):
+                slot = table.lookup(own_name if target is None else target.strip())[0]
+                table.claim(slot, writer, "block")
+            else:
+                raise InputError(f"an output is wired to the name of a tag, not {quoted(target)}")
+            if declared.kind:
+                unit = "" if "[" in declared.unit else declared.unit
+                table.settle(slot, declared.kind, unit, declared.labels, f"`{key or port}`")
+            if declared.write:
+                table.change(slot, write=declared.write)
+        except InputError as error:
+            self._document.report(where, str(error))
+            return None
+        except AlreadyReported:
+            return None
+        if declared.role == "output":
+            self._owners[slot] = draft.plan.name
+        return slot
+
+    def _order(self, across_tasks: bool) -> list[str]:
+        needs: dict[str, list[str]] = {name: [] for name in self._drafts}
+        prefers: dict[str, list[str]] = {name: [] for name in self._drafts}
+        for name, draft in self._drafts.items():
+            inputs = [(draft.plan.type.declarations[port].delayed, text) for (port, _), text in draft.written.items()]
+            inputs += [(False, formula.text) for _, formula in formulas_in(draft.plan.parameters)]
+            for delayed, text in inputs:
+                for writer in self._writers_of(text):
+                    same_task = self._drafts[writer].plan.task == draft.plan.task
+                    if same_task or across_tasks:
+                        (needs if same_task and not delayed else prefers)[name].append(writer)
+        return execution_order(needs, prefers, (lambda loop: None) if across_tasks else self._report_loop)
+
+    def _writers_of(self, written: Any) -> list[str]:
+        if not isinstance(written, str):
+            return []
+        names = [written.strip()]
+        if names[0] not in self._table.slots:
+            names = [odd or plain for odd, plain in _NAMES.findall(_PREVIOUS.sub("", written))]
+        slots = (self._table.slots.get(name) for name in names)
+        return [self._owners[slot] for slot in slots if slot in self._owners]
+
+    def _report_loop(self, loop: list[str]) -> None:
+        path = " → ".join([*loop[:8], *["…"] * (len(loop) > 8), loop[0]])
+        mend = "read one of its tags as previous(TAG), or put a `lag` or a `dead-time` in it"
+        self._document.report(("blocks", loop[0]), f"a loop of wiring with no delay: {path}; {mend}")
+
+    def _wire_inputs(self, draft: _Draft) -> None:
+        plan, table = draft.plan, self._table
+        for (port, key), written in draft.written.items():
+            declared, where = draft.port(port, key), draft.where(port, key)
+            if found := table.expression(written, where, declared.kind):
+                plan.inputs[port, key] = found
+                with self._document.at(*where):
+                    _agree(draft, declared, found.kind, found.unit, found.labels, quoted(found.text))
+        for keys, formula in formulas_in(plan.parameters):
+            if found := table.expression(formula.text, ("blocks", plan.name, *keys), formula.kind):
+                plan.formulas[formula.text] = found
+
+    def _settle_outputs(self, draft: _Draft) -> None:
+        table = self._table
+        slots = draft.plan.outputs | {(name, None): slot for name, slot in draft.plan.settings.items()}
+        for (port, key), slot in slots.items():
+            declared, tag = draft.port(port, key), table.tags[slot]
+            if declared.unit.startswith("[") and tag.unit:
+                with self._document.at(*draft.where(port, key)):
+                    _agree(draft, declared, tag.kind, tag.unit, (), tag.name)
+        for (port, key), slot in slots.items():
+            declared = draft.port(port, key)
+            if group := draft.groups.get(declared.unit.removeprefix("Δ")):
+                kind, unit, labels, witness = group
+                unit = difference_unit(unit) if declared.unit.startswith("Δ") else unit
+                with self._document.at(*draft.where(port, key)):
+                    table.settle(slot, declared.kind or kind, table.tags[slot].unit or unit, labels, witness)
+
+    def _wire_answers(self) -> None:
+        """Wire each unwired anti-windup input to the far end of the chain that its block's output feeds."""
+        answers: dict[int, list[int]] = {}
+        for draft in self._drafts.values():
+            for (port, _), expression in draft.plan.inputs.items():
+                answer = draft.plan.outputs.get((draft.plan.type.declarations[port].answered_by, None))
+                if expression.slot is not None and answer is not None:
+                    answers.setdefault(expression.slot, []).append(answer)
+        for draft in self._drafts.values():
+            plan = draft.plan
+            for port in plan.type.declared("input"):
+                slot = plan.outputs.get((port.answer_to, None))
+                if slot is None or port.name in plan.wired:
+                    continue
+                chain = [slot]
+                while len(found := answers.get(chain[-1], [])) == 1 and found[0] not in chain:
+                    chain.append(found[0])
+                if len(chain) > 1:
+                    plan.inputs[port.name, None] = tag_expression(chain[-1], self._table.tags[chain[-1]])
+                    plan.wired[port.name] = "signal"
+
+
+def _spread(port: Declaration, written: Any) -> dict[tuple[str, Key], Any]:
+    if port.shape == "one":
+        return {(port.name, None): written}
+    if port.shape == "list" and isinstance(written, list) and written:
+        return {(port.name, place): value for place, value in enumerate(written)}
+    if port.shape == "dict" and isinstance(written, dict) and written:
+        return {(port.name, key): value for key, value in written.items()}
+    example = "a list, like [a, b]" if port.shape == "list" else "a mapping, like {name: tag}"
+    raise InputError(f"`{port.name}` must be {example}")
+
+
+def _agree(draft: _Draft, port: Declaration, kind: Kind, unit: str, labels: tuple[str, ...], witness: str) -> None:
+    """Check a signal's unit against its port, and against the other ports of its group."""
+    expected, other = port.unit, f"`{port.name}`"
+    if port.unit.startswith("Δ"):
+        return
+    if port.unit.startswith("["):
+        known = draft.groups.get(port.unit)
+        if known is None or (unit and not known[1]):
+            draft.groups[port.unit] = (
+                known[0] if known else kind,
+                unit,
+                known[2] if known else labels,
+                witness,
+            )
+            return
+        _, expected, _, other = known
+    if unit and expected and unit != expected:
+        raise InputError(f"mismatched units: {witness} is in {unit}, but {other} is in {expected}")

@@ -1,0 +1,174 @@
+"""The tags of a plant while it is being loaded, and who writes each."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from ...core.errors import InputError, quoted, unknown
+from ...core.tags import SIMULATOR_PREFIX, Kind, Source, Tag
+from ..expressions import Expression, compile_expression, literal_expression, tag_expression
+from ..reading.document import Document, Where
+from ..sections import TagEntry
+
+MOST_TAGS = 200_000
+_NAME = re.compile(r"\w[\w-]*(\.[\w-]+)*")
+_RESERVED = (SIMULATOR_PREFIX, "system.")
+
+
+class AlreadyReported(Exception):
+    """This follows from a mistake that has its own message."""
+
+
+def check_name(name: str) -> None:
+    if len(name) > 120 or not _NAME.fullmatch(name) or not re.search(r"[^\d.eE-]|^[eE]", name):
+        raise InputError(f"{quoted(name)} cannot be a name: use up to 120 letters, digits, `_`, `-` and single dots")
+    if name.startswith(_RESERVED) or name.lower() in ("sim", "system", "time", "true", "false"):
+        raise InputError(f"{quoted(name)} is reserved; so is any name under `sim.` or `system.`")
+
+
+class TagTable:
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        self.tags: list[Tag] = []
+        self.slots: dict[str, int] = {}
+        self.entries: dict[int, TagEntry] = {}
+        self.writers: dict[int, str] = {}
+        self.open_kinds: set[int] = set()  # slots whose kind nothing has settled yet
+        self.broken: set[str] = set()  # tags and blocks whose own mistakes are already reported
+
+    def add(self, tag: Tag, writer: str = "") -> int:
+        if len(self.tags) >= MOST_TAGS:
+            self.document.report(("blocks",), f"too many tags; the limit is {MOST_TAGS:,}")
+            self.document.finish()
+        slot = self.slots[tag.name] = len(self.tags)
+        self.tags.append(tag)
+        if writer:
+            self.writers[slot] = writer
+        return slot
+
+    def declare(self, name: str, entry: TagEntry) -> int:
+        """A tag from the `tags:` section."""
+        check_name(name)
+        if entry.input is not None and entry.write:
+            raise InputError("has two writers: its `input` and `write`")
+        if entry.momentary and not entry.write:
+            raise InputError("a momentary tag needs `write`")
+        source: Source = "input" if entry.input is not None else "setting" if entry.write else "constant"
+        kind = entry.kind or _kind_implied(entry)
+        tag = Tag(
+            name,
+            kind or "number",
+            entry.unit,
+            entry.description,
+            source,
+            entry.range,
+            entry.labels,
+            write=entry.write,
+            momentary=entry.momentary,
+            protection=entry.protection,
+            allow_force=entry.allow_force,
+            heartbeat=entry.heartbeat,
+        )
+        slot = self.add(tag, {"input": "its `input`", "setting": "its `write`"}.get(source, ""))
+        self.entries[slot] = entry
+        if entry.heartbeat:
+            self.claim(slot, "the heartbeat", "system")
+        if kind is None:
+            self.open_kinds.add(slot)
+        return slot
+
+    def change(self, slot: int, **changes: Any) -> None:
+        self.tags[slot] = replace(self.tags[slot], **changes)
+
+    def claim(self, slot: int, writer: str, source: Source) -> None:
+        if slot in self.writers:
+            raise InputError(f"{self.tags[slot].name} has two writers: this, and {self.writers[slot]}")
+        self.writers[slot] = writer
+        self.change(slot, source=source)
+
+    def settle(self, slot: int, kind: Kind, unit: str, labels: tuple[str, ...], other: str) -> None:
+        """Give a tag what it has left open, and check the rest against `other`."""
+        tag = self.tags[slot]
+        if slot not in self.open_kinds and tag.kind != kind:
+            raise InputError(f"{tag.name} is a {tag.kind}, but {other} is a {kind}")
+        if unit and tag.unit and unit != tag.unit:
+            raise InputError(f"mismatched units: {tag.name} is in {tag.unit}, but {other} is in {unit}")
+        if tag.labels and (strays := [label for label in labels if label not in tag.labels]):
+            raise InputError(f"{other} can be {strays[0]!r}, which is not a label of {tag.name}")
+        self.open_kinds.discard(slot)
+        if (kind, unit or tag.unit, tag.labels or labels) != (tag.kind, tag.unit, tag.labels):
+            self.change(slot, kind=kind, unit=tag.unit or unit, labels=tag.labels or labels)
+
+    def lookup(self, name: str) -> tuple[int, Tag]:
+        """A tag that control logic may read."""
+        if name.startswith(SIMULATOR_PREFIX):
+            raise InputError(f"{name} is the simulator's own; control logic may read only measured tags")
+        slot = self.slot_of(name)
+        return slot, self.tags[slot]
+
+    def slot_of(self, name: str) -> int:
+        owners = (name.rpartition(".")[0], name.partition(".")[0])  # its block, or the simulator
+        if name in self.broken or (name not in self.slots and not self.broken.isdisjoint(owners)):
+            raise AlreadyReported
+        if name not in self.slots:
+            known = (tag for tag in self.slots if not tag.startswith(SIMULATOR_PREFIX))
+            slow = len(self.document.mistakes) > 50  # suggestions for mistakes that no one will see
+            raise InputError(unknown("tag", name, () if slow else known))
+        return self.slots[name]
+
+    def expression(self, written: object, where: Where, kind: Kind | None = None) -> Expression | None:
+        """What was written for an input, or None with the mistake noted."""
+        try:
+            if isinstance(written, bool | int | float):
+                found = literal_expression(Tag("this", _kind_of(written)).accept(written))
+            elif not isinstance(written, str) or not written.strip():
+                raise InputError(f"must be a tag, a value or an expression, not {quoted(written)}")
+            elif written.strip() in self.slots:
+                found = tag_expression(*self.lookup(written.strip()))
+            else:
+                found = compile_expression(written, self.lookup)
+            if kind and found.kind != kind:
+                raise InputError(f"needs a {kind}, but {quoted(found.text)} is a {found.kind}")
+            if found.constant and found.bind(())() is None:
+                raise InputError(f"{quoted(found.text)} has no value")
+            return found
+        except InputError as error:
+            self.document.report(where, str(error))
+        except AlreadyReported:
+            pass
+        return None
+
+    def finish(self) -> None:
+        """Check first and safe values, now that every kind is known."""
+        for slot, entry in self.entries.items():
+            tag = self.tags[slot]
+            if tag.name in self.broken:
+                continue
+            initial = False if entry.momentary or entry.heartbeat else entry.initial
+            for key, value in (("initial", initial), ("safe", entry.safe)):
+                with self.document.at("tags", tag.name, key):
+                    if value is not None:
+                        self.change(slot, **{key: tag.parse(value) if isinstance(value, str) else tag.accept(value)})
+            with self.document.at("tags", tag.name):
+                if tag.kind != "number" and tag.range:
+                    raise InputError(f"a {tag.kind} has no `range`")
+                if tag.source == "input" and entry.initial is not None:
+                    raise InputError("an input has no `initial`: it is bad until it has been read")
+                if tag.source == "setting" and initial is None:
+                    raise InputError("a tag with `write` needs an `initial` value")
+                if tag.kind == "label" and tag.write and not tag.labels:
+                    raise InputError("a label that can be written needs its `labels`")
+
+
+def _kind_of(value: object) -> Kind:
+    return "boolean" if isinstance(value, bool) else "number"
+
+
+def _kind_implied(entry: TagEntry) -> Kind | None:
+    if entry.momentary or entry.heartbeat:
+        return "boolean"
+    if entry.labels:
+        return "label"
+    if any(isinstance(value, bool) for value in (entry.initial, entry.safe)):
+        return "boolean"
+    return "number" if entry.unit or entry.range or entry.write else None

@@ -1,0 +1,156 @@
+"""The block contract."""
+
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from dataclasses import replace
+from functools import cache
+from inspect import get_annotations
+from typing import Any, ClassVar, Literal
+
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, create_model
+
+from ..core.errors import InputError, Refused
+from ..core.settings import Attachment, Settings
+from ..core.tags import Value
+from .declarations import REQUIRED, Declaration
+
+Wired = Literal["constant", "setting", "signal"]
+
+
+class Block:
+    """One piece of control logic. Ports are plain attributes: the scan sets the inputs, calls `step`, and
+    reads the outputs. A test can do the same:
+
+        lag = Lag(time_constant="10s", input=1.0)
+        lag.step(0.1)
+    """
+
+    type_name: ClassVar[str] = ""
+    #: Whether what it reads and writes is part of a protection, and so cannot be forced.
+    protective: ClassVar[bool] = False
+    declarations: ClassVar[dict[str, Declaration]] = {}
+
+    def __init_subclass__(cls) -> None:
+        cls.declarations = dict(cls.declarations)
+        for name, annotation in get_annotations(cls, eval_str=True).items():
+            if isinstance(declared := vars(cls).get(name), Declaration):
+                cls.declarations[name] = declared.annotated(name, annotation)
+                delattr(cls, name)
+
+    def __init__(self, wired: Mapping[str, Wired] | None = None, /, **given: Any) -> None:
+        """`given` holds the parameters, and first values for any ports."""
+        ports = {port.name for port in self.declared("input", "output")}
+        parameters = self.parameter_model()(**{key: given[key] for key in given if key not in ports})
+        for name, declared in self.declarations.items():
+            if declared.role == "parameter":
+                value = getattr(parameters, name)
+            elif name in given:
+                value = given[name]
+            elif declared.role != "state" and declared.shape != "one":
+                value = [] if declared.shape == "list" else {}
+            else:
+                value = None if declared.default is REQUIRED else deepcopy(declared.default)
+            setattr(self, name, value)
+        #: What each wired input is wired to.
+        self.wired: Mapping[str, Wired] = dict.fromkeys(ports & set(given), "signal") if wired is None else wired
+        #: Writes a line in the journal, and has the retained state saved at once.
+        self.announce: Callable[[str], None] = _unheard
+        self.prepare()
+
+    def prepare(self) -> None:
+        """Check the parameters against each other (raise `InputError`), and work out what follows from them.
+
+        It runs again after a parameter is changed or the state is restored, so it must not reset state.
+        A `dict` output gets its keys here.
+        """
+
+    def step(self, dt: float) -> None:
+        """Advance by `dt` seconds."""
+        raise NotImplementedError
+
+    def step_bad(self, dt: float) -> None:
+        """Runs instead of `step` while an input that the block needs is bad. All outputs then read as bad,
+        unless this is overridden; an override sets them itself."""
+
+    def restarted(self) -> None:
+        """The runtime has been stopped, and this block's saved state has just been restored."""
+
+    def clear_totals(self) -> None:
+        """A simulated warm-up has ended: forget whatever was counted during it."""
+
+    def command(self, name: str, value: Value | Attachment) -> None:
+        """Set a writable output or parameter between two scans, or raise `InputError` and change nothing."""
+        old = getattr(self, name)
+        if self.declarations[name].role == "output":
+            setattr(self, name, value)
+            return
+        try:
+            self.parameter_model()(**self.parameters() | {name: value})
+        except ValidationError as error:
+            raise Refused(error.errors()[0]["msg"].replace("Input should", "must").split("error, ")[-1]) from None
+        setattr(self, name, value)
+        try:
+            self.prepare()
+        except InputError:
+            setattr(self, name, old)
+            self.prepare()
+            raise
+
+    def describe(self, port: str, key: str | None = None) -> Declaration:
+        """The declaration of a port, or of one key of a `dict` port. Override it where a unit, a kind or the
+        labels depend on the parameters."""
+        declared = self.declarations[port]
+        return declared if key is None else replace(declared, shape="one")
+
+    def parameters(self) -> dict[str, Any]:
+        return {declared.name: getattr(self, declared.name) for declared in self.declared("parameter")}
+
+    def save(self) -> dict[str, Any]:
+        """The state and the outputs, as a copy fit for JSON."""
+        saved = {}
+        for declared in self.declared("state", "output"):
+            value = getattr(self, declared.name)
+            if not (value is None or isinstance(value, float | int | str)):
+                value = _adapter(type(self), declared.name).dump_python(value, mode="json")
+            saved[declared.name] = value
+        return saved
+
+    def restore(self, saved: Mapping[str, Any], *, lasting_only: bool = False) -> None:
+        """Take up what `save` gave. If any of it does not fit, raise `ValueError` and change nothing."""
+        restored = {
+            declared.name: _adapter(type(self), declared.name).validate_python(saved[declared.name])
+            for declared in self.declared("state", "output")
+            if declared.name in saved
+            and (declared.lasting or not lasting_only)
+            and (saved[declared.name] is not None or declared.takes_bad)
+        }
+        for name, value in restored.items():
+            if self.declarations[name].role == "output" and isinstance(value, dict):
+                value = {key: value.get(key, old) for key, old in getattr(self, name).items()}
+            setattr(self, name, value)
+        self.prepare()
+
+    @classmethod
+    @cache
+    def declared(cls, *roles: str) -> tuple[Declaration, ...]:
+        return tuple(declared for declared in cls.declarations.values() if declared.role in roles)
+
+    @classmethod
+    @cache
+    def parameter_model(cls) -> type[Settings]:
+        fields: dict[str, Any] = {}
+        for declared in cls.declared("parameter"):
+            bounds: dict[str, Any] = declared.bounds
+            field = Field(declared.default, description=declared.description, **bounds)
+            fields[declared.name] = (declared.annotation, field)
+        return create_model(cls.__name__, __base__=Settings, **fields)
+
+
+@cache
+def _adapter(block: type[Block], name: str) -> TypeAdapter[Any]:
+    annotation: Any = block.declarations[name].annotation | None
+    return TypeAdapter(annotation, config=ConfigDict(allow_inf_nan=False))
+
+
+def _unheard(text: str) -> None:
+    """Outside a scan there is no journal."""

@@ -1,0 +1,107 @@
+"""Blocks that shape a number in time."""
+
+import math
+from collections import deque
+
+from ...core.units import Duration, Period
+from .. import Block, Input, Output, Parameter, State
+
+_MOST_DELAYED_SAMPLES = 2000
+
+
+class Lag(Block):
+    """A first-order lag: a filter, or a simple model of a process. After a bad stretch it starts afresh."""
+
+    type_name = "lag"
+
+    input: float = Input("The signal", unit="[signal]", delayed=True)
+    out: float | None = Output("The lagged signal", unit="[signal]")
+    time_constant: Duration = Parameter("Time to cover 63 % of a step", unit="s")
+    initial: float | None = Parameter("Where it starts; at the first input, unless given", default=None)
+    started: bool = State(False)
+
+    def prepare(self) -> None:
+        if not self.started:
+            self.out = self.initial
+
+    def step(self, dt: float) -> None:
+        self.started = True
+        if self.out is None or not self.time_constant:
+            self.out = self.input
+        else:
+            self.out -= (self.input - self.out) * math.expm1(-dt / self.time_constant)
+
+    def step_bad(self, dt: float) -> None:
+        # In a loop of wiring, the first input may wait on the initial output; that lasts one scan.
+        self.out = None if self.started else self.initial
+        self.started = True
+
+
+class RateLimit(Block):
+    """Follows its input no faster than the given rates."""
+
+    type_name = "rate-limit"
+
+    input: float = Input("The signal", unit="[signal]", answered_by="out")
+    bypass: bool = Input("While true, the input passes at once", default=False)
+    out: float | None = Output("The limited signal", unit="[signal]")
+    rise: float = Parameter("Fastest rise, in units a second", gt=0)
+    fall: float | None = Parameter("Fastest fall; the same as `rise`, unless given", default=None, gt=0)
+
+    def step(self, dt: float) -> None:
+        if self.out is None or self.bypass:
+            self.out = self.input
+        else:
+            lowest = self.out - (self.fall or self.rise) * dt
+            self.out = min(max(self.input, lowest), self.out + self.rise * dt)
+
+
+class DeadTime(Block):
+    """Gives out what came in a fixed time ago. A bad stretch comes out bad, as late as it went in."""
+
+    type_name = "dead-time"
+
+    input: float | None = Input("The signal", unit="[signal]", delayed=True)
+    out: float | None = Output("The delayed signal", unit="[signal]")
+    delay: Period = Parameter("How long; resolved to one scan or 1/2000 of itself", unit="s")
+    initial: float | None = Parameter("Output until then; the first input, unless given", default=None)
+    clock: float = State(0.0)
+    waiting: deque[tuple[float, float | None]] = State(deque())
+
+    def prepare(self) -> None:
+        if not self.clock:
+            self.out = self.initial
+
+    def step(self, dt: float) -> None:
+        if not self.clock and self.out is None:
+            self.out = self.input
+        self.clock += dt
+        due, waiting = self.clock + self.delay, self.waiting
+        if not waiting or due - waiting[-1][0] >= self.delay / _MOST_DELAYED_SAMPLES:
+            waiting.append((due, self.input))
+        while waiting and waiting[0][0] <= self.clock + dt / 2:
+            self.out = waiting.popleft()[1]
+
+
+class Totaliser(Block):
+    """Adds up a rate over time. While the rate is bad the total stands, and the time missed is counted."""
+
+    type_name = "totaliser"
+
+    input: float | None = Input("The rate", delayed=True)
+    reset: bool | None = Input("While true, the total is zero", default=False)
+    out: float = Output("The total", default=0.0, lasting=True)
+    missed: float = Output("Time for which the rate was bad", unit="s", default=0.0, lasting=True)
+    per: Period = Parameter("The rate's unit of time: 1h turns kW into kWh", default=1.0, unit="s")
+    cutoff: float = Parameter("A rate smaller than this counts as zero", default=0.0, ge=0)
+
+    def step(self, dt: float) -> None:
+        if self.reset:
+            self.clear_totals()
+        elif self.input is None:
+            self.missed += dt
+        elif abs(self.input) >= self.cutoff:
+            self.out += self.input * dt / self.per
+
+    def clear_totals(self) -> None:
+        self.out = self.missed = 0.0

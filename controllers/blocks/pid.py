@@ -1,0 +1,231 @@
+"""The PID controller."""
+
+from typing import Literal
+
+import simple_pid
+
+from ...core.errors import InputError, Refused
+from ...core.settings import Attachment
+from ...core.tags import Value
+from ...core.units import Duration, Limits
+from .. import Block, Input, Output, Parameter, State
+
+Status = Literal["regulating", "high limit", "low limit", "held downstream", "manual", "tracking", "bad input"]
+
+
+class _Terms(simple_pid.PID):
+    """simple-pid's three terms, with no clock and no limits, and with its memory in the block's hands."""
+
+    def __init__(self) -> None:
+        super().__init__(sample_time=None, time_fn=float)
+
+    def advance(
+        self, setpoint: float, pv: float, last_pv: float, integral: float, dt: float
+    ) -> tuple[float, float, float]:
+        self.setpoint, self._last_input, self._integral = setpoint, last_pv, integral
+        self(pv, dt)
+        return self.components
+
+
+class Pid(Block):
+    """A PID controller in the standard (ISA) form: gain × (error + ∫error / Ti − Td × d(pv)/dt) + feed-forward.
+
+    No change of mode or of tuning moves the output. In `cascade` it follows `sp`, and in `auto` its own
+    `setpoint`; where `sp` is a number or an operator's tag there is no cascade, and `auto` uses that.
+    """
+
+    type_name = "pid"
+
+    pv: float | None = Input("The measurement", unit="[pv]")
+    sp: float | None = Input("The setpoint", unit="[pv]", answered_by="achieved")
+    feedforward: float | None = Input("Added to the output; held while bad", unit="[out]", default=0.0)
+    feedback: float | None = Input(
+        "What became of the output downstream, for anti-windup. Found unaided through a `select`, a "
+        "`rate-limit` or another `pid`",
+        unit="[out]",
+        default=None,
+        delayed=True,
+        answer_to="out",
+    )
+    track: bool | None = Input("While true or bad, the output is `track_value`, in any mode", default=False)
+    track_value: float | None = Input("The output while tracking", unit="[out]", default=None, delayed=True)
+
+    out: float = Output("The output", unit="[out]")
+    mode: Literal["manual", "auto", "cascade"] = Output("The mode", write="operator")
+    setpoint: float | None = Output("The setpoint aimed at; set it in auto", unit="[pv]", write="operator")
+    manual_out: float = Output("Follows the output; set it in manual", unit="[out]", write="operator")
+    status: Status = Output("What decides the output", default="regulating")
+    achieved: float | None = Output("The ramped setpoint, or the measurement when out of reach", unit="[pv]")
+    proportional: float = Output("The proportional term", unit="Δ[out]", default=0.0)
+    integral: float = Output("The integral term, which also absorbs bumps", unit="Δ[out]", default=0.0)
+    derivative: float = Output("The filtered derivative term", unit="Δ[out]", default=0.0)
+    failed: bool = Output("The fallback is in force", default=False, alarm="has lost an input")
+
+    gain: float = Parameter("Output for each unit of error", gt=0, write="engineer")
+    integral_time: Duration = Parameter("Ti; 0 for no integral", default=0.0, unit="s", write="engineer")
+    derivative_time: Duration = Parameter("Td; 0 for no derivative", default=0.0, unit="s", write="engineer")
+    derivative_filter: float = Parameter("N: the derivative is filtered over Td / N", default=10.0, gt=0)
+    action: Literal["reverse", "direct"] = Parameter(
+        "`reverse` raises the output when the measurement is low (heating); `direct`, when it is high",
+        default="reverse",
+    )
+    limits: Limits = Parameter("Lowest and highest output", default=(0.0, 100.0))
+    setpoint_limits: Limits | None = Parameter("Lowest and highest setpoint", default=None)
+    setpoint_weight: float = Parameter("Share of a setpoint step that the gain acts on", default=1.0, ge=0, le=1)
+    setpoint_ramp: float | None = Parameter("Fastest setpoint change, in units a second", default=None, gt=0)
+    initial: float | None = Parameter(
+        "The first output; unless given, the feed-forward plus the proportional term", default=None
+    )
+    initial_mode: Literal["manual", "auto", "cascade"] | None = Parameter(
+        "The first mode; unless given, the highest that the wiring allows", default=None
+    )
+    fallback: Literal["hold", "manual"] | float = Parameter(
+        "After losing an input: hold the output until it returns, hold it and go to manual, or go to this value",
+        default="hold",
+    )
+    fallback_delay: Duration = Parameter("How long a loss is ridden out first", default=5.0, unit="s")
+
+    ramped_setpoint: float | None = State(None)
+    last_pv: float | None = State(None)  # None while the loop is open
+    last_feedforward: float = State(0.0)
+    bad_for: float = State(0.0)
+    started: bool = State(False)
+
+    def prepare(self) -> None:
+        source = self.wired.get("sp", "signal")
+        self._has_cascade = source == "signal"
+        self._following_mode = {"signal": "cascade", "setting": "auto", "constant": None}[source]
+        self._check()
+        gain = self.gain if self.action == "reverse" else -self.gain
+        self._terms = _Terms()
+        self._terms.tunings = (
+            gain,
+            gain / self.integral_time if self.integral_time else 0.0,
+            gain * self.derivative_time,
+        )
+        if self.mode is None or (self.mode == "cascade" and not self._has_cascade):
+            self.mode = self.initial_mode or ("cascade" if self._has_cascade else "auto")
+        if self.out is None:
+            first = (value for value in (self.manual_out, self.initial) if value is not None)
+            self.out = self.manual_out = self._limited(next(first, 0.0))
+        elif not self.started and self.mode == "manual":
+            self.out = self._limited(self.manual_out)
+
+    def _check(self) -> None:
+        if self.initial_mode == "cascade" and not self._has_cascade:
+            raise InputError("cascade needs `sp` wired to a computed or measured tag")
+        if "track" in self.wired and "track_value" not in self.wired:
+            raise InputError("`track` needs a `track_value`")
+        for name, value in (("initial", self.initial), ("fallback", self.fallback)):
+            if isinstance(value, float) and value != self._limited(value):
+                raise InputError(f"`{name}` is {value:g}, which is outside the limits")
+
+    def command(self, name: str, value: Value | Attachment) -> None:
+        if name == "mode" and value == "cascade" and not self._has_cascade:
+            raise Refused("this loop has no cascade setpoint")
+        if name == "setpoint" and self._following_mode in (self.mode, "auto"):
+            raise Refused("the setpoint comes from `sp`" + ("; go to auto first" * self._has_cascade))
+        if name == "manual_out" and self.mode != "manual":
+            raise Refused("the output can be set only in manual")
+        limits = {"manual_out": self.limits, "setpoint": self.setpoint_limits}.get(name)
+        if limits and isinstance(value, float) and not limits[0] <= value <= limits[1]:
+            raise Refused(f"{value:g} is outside the limits, {limits[0]:g} to {limits[1]:g}")
+        changed = value != getattr(self, name)
+        super().command(name, value)
+        if changed and name != "setpoint":
+            self.last_pv = None  # so the next scan takes over from the present output
+
+    def step(self, dt: float) -> None:
+        target = self.sp if self.mode == self._following_mode or self.setpoint is None else self.setpoint
+        if target is not None:
+            if self.setpoint_limits:
+                target = min(max(target, self.setpoint_limits[0]), self.setpoint_limits[1])
+            self.setpoint = target
+
+        if self.track is not False:
+            self._stand_aside("tracking", self.track_value)
+        elif self.mode == "manual":
+            self._stand_aside("manual", self.manual_out)
+        elif self.pv is None or target is None:
+            self._fall_back(dt)
+        else:
+            self._regulate(self.pv, target, dt)
+        self.manual_out = self.out
+
+    def _regulate(self, pv: float, target: float, dt: float) -> None:
+        last_out, last_pv, last_setpoint = self.out, self.last_pv, self.ramped_setpoint
+        feedforward = self.feedforward
+        if feedforward is None:
+            feedforward = self.last_feedforward
+            self._count_loss(dt)
+        elif self.bad_for:
+            # Whatever the feed-forward did while it was lost, the integral has made up for.
+            self.bad_for, self.failed, last_pv = 0.0, False, None
+        setpoint = target
+        if self.setpoint_ramp:
+            start = pv if last_setpoint is None else last_setpoint
+            setpoint = min(max(target, start - self.setpoint_ramp * dt), start + self.setpoint_ramp * dt)
+
+        if last_pv is None or last_setpoint is None:
+            self._take_over(pv, setpoint, feedforward)
+            last_pv, last_setpoint, held_back = pv, setpoint, 0.0
+            dt = 1e-12  # the first output is exactly the one taken over
+        else:
+            held_back = 0.0 if self.feedback is None else self.feedback - last_out
+
+        before = self.integral
+        if self.setpoint_weight != 1 and self.integral_time:
+            before -= self._terms.Kp * (1 - self.setpoint_weight) * (setpoint - last_setpoint)
+        proportional, integral, derivative = self._terms.advance(setpoint, pv, last_pv, before, dt)
+        if self.derivative_time:
+            share = dt / (dt + self.derivative_time / self.derivative_filter)
+            derivative = self.derivative + (derivative - self.derivative) * share
+        status: Status = "regulating"
+        if held_back and self.integral_time:
+            # External reset: the integral settles on what was achieved, instead of running away.
+            integral += held_back * min(dt / self.integral_time, 1.0)
+            if abs(held_back) > 0.005 * (self.limits[1] - self.limits[0]):
+                status = "held downstream"
+
+        others = proportional + derivative + feedforward
+        out = others + integral
+        low, high = self.limits
+        # The integral may carry the output up to a limit, but no further.
+        if out >= high:
+            out, status, integral = high, "high limit", min(integral, max(before, high - others))
+        elif out <= low:
+            out, status, integral = low, "low limit", max(integral, min(before, low - others))
+
+        self.out, self.status = out, status
+        self.proportional, self.integral, self.derivative = proportional, integral, derivative
+        self.achieved = setpoint if status == "regulating" else pv
+        self.ramped_setpoint, self.last_pv, self.last_feedforward = setpoint, pv, feedforward
+
+    def _take_over(self, pv: float, setpoint: float, feedforward: float) -> None:
+        """Set the integral so that closing the loop leaves the output where it is."""
+        if self.started or self.initial is not None:
+            self.integral = self.out - self._terms.Kp * (setpoint - pv) - feedforward
+        self.derivative, self.started = 0.0, True
+
+    def _stand_aside(self, status: Status, out: float | None) -> None:
+        if out is not None:
+            self.out = self._limited(out)
+        self.status, self.achieved, self.started = status, self.pv, True
+        self.last_pv = self.ramped_setpoint = None
+        self.bad_for, self.failed = 0.0, self.failed and self.pv is None and status == "manual"
+
+    def _fall_back(self, dt: float) -> None:
+        self.status, self.achieved, self.last_pv = "bad input", self.pv, None
+        self._count_loss(dt)
+        if self.failed and self.fallback == "manual":
+            self.mode = "manual"
+            self.announce("went to manual after losing an input")
+        elif self.failed and isinstance(self.fallback, float):
+            self.out, self.started = self.fallback, True
+
+    def _count_loss(self, dt: float) -> None:
+        self.bad_for += dt
+        self.failed = self.bad_for > self.fallback_delay
+
+    def _limited(self, out: float) -> float:
+        return min(max(out, self.limits[0]), self.limits[1])

@@ -1,0 +1,78 @@
+"""Units are checked, never converted: a conversion is written out where a reader can see it."""
+
+import math
+import re
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
+
+from .errors import InputError, quoted
+
+_SPELLINGS = {
+    "°C": "degC", "℃": "degC", "ºC": "degC", "deg C": "degC", "degc": "degC",
+    "°F": "degF", "deg F": "degF", "percent": "%", "sec": "s", "hr": "h",
+}  # fmt: skip
+_SECONDS = {"ms": 0.001, "s": 1.0, "sec": 1.0, "m": 60.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+_DURATION_PART = re.compile(r"(\d+\.?\d*|\.\d+)\s*(ms|min|sec|s|m|h|d)\s*")
+LONGEST_DURATION = 100 * 365 * 86400.0
+
+
+def standard_unit(unit: str) -> str:
+    """The one spelling of a unit: `°C` is `degC`, and `m³/h` is `m3/h`."""
+    unit = unit.strip().replace("³", "3").replace("²", "2").replace("^", "")
+    return _SPELLINGS.get(unit, unit)
+
+
+def difference_unit(unit: str) -> str:
+    """The unit of the difference between two values."""
+    return "K" if unit == "degC" else unit
+
+
+def parse_duration(duration: object) -> float:
+    """Seconds, from a number of seconds or from text such as `100ms`, `5min` or `1h 30min`."""
+    text = str(duration).strip().lower()[:60]
+    try:
+        seconds = float(text)
+    except ValueError:
+        parts = _DURATION_PART.findall(text)
+        whole = parts and not _DURATION_PART.sub("", text)
+        seconds = sum(float(number) * _SECONDS[unit] for number, unit in parts) if whole else math.nan
+    if not 0 <= seconds <= LONGEST_DURATION:
+        raise InputError(f"{quoted(duration)} is not a duration; write it like 100ms, 30s, 5min, 6h or 7d")
+    return seconds
+
+
+def format_duration(seconds: float) -> str:
+    """The inverse of `parse_duration`, to the millisecond."""
+    if 0 < seconds < 1:
+        return f"{round(seconds * 1000, 3):g}ms"
+    parts = []
+    for unit in ("d", "h", "min"):
+        count, seconds = divmod(seconds, _SECONDS[unit])
+        if count:
+            parts.append(f"{count:.0f}{unit}")
+    if round(seconds, 3) or not parts:
+        parts.append(f"{round(seconds, 3):g}s")
+    return " ".join(parts)
+
+
+def _longer_than_zero(seconds: float) -> float:
+    if seconds <= 0:
+        raise InputError("must be longer than zero")
+    return seconds
+
+
+def _rising(limits: tuple[float, float]) -> tuple[float, float]:
+    if limits[0] >= limits[1]:
+        raise InputError(f"the low limit {limits[0]:g} must be below the high limit {limits[1]:g}")
+    return limits
+
+
+Duration = Annotated[
+    float,
+    BeforeValidator(parse_duration),
+    WithJsonSchema({"type": ["string", "number"], "format": "duration"}),
+]
+Period = Annotated[Duration, AfterValidator(_longer_than_zero)]
+Limits = Annotated[tuple[float, float], AfterValidator(_rising)]
+Unit = Annotated[str, Field(max_length=40), AfterValidator(standard_unit)]

@@ -1,0 +1,1 @@
+"""The scan, and everything that runs around it."""

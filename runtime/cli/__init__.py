@@ -1,0 +1,54 @@
+"""The `heatloop` command. Each module here has a `commands` of its own, and imports its work only when it runs."""
+
+import os
+import pkgutil
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from ...core.errors import InputError
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"heatloop {version('heatloop')}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Control and monitoring for heat and process plants.
+
+    PLANT is a path or a bundled name. Exit codes: 0 for success, 1 for a failed check, 2 for bad input.
+    """
+
+
+def application() -> typer.Typer:
+    app = typer.Typer(
+        callback=_options,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+    )
+    for module in pkgutil.iter_modules(__path__):
+        if commands := getattr(import_module(f"{__name__}.{module.name}"), "commands", None):
+            app.add_typer(commands)
+    return app
+
+
+def main() -> None:
+    sys.path.append(os.getcwd())  # for a `module:Class` beside the user; last, so that it shadows nothing
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our arrays are small, and idle workers spin
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # pyright: ignore[reportAttributeAccessIssue]
+    try:
+        application()(prog_name="heatloop")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,66 @@
+"""Commands that work on plant files."""
+
+import json
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...core.errors import InputError, quoted
+from .options import PlantArgument
+
+commands = typer.Typer()
+SCHEMA_FILE = "plant.schema.json"
+
+
+@commands.command()
+def check(plant: PlantArgument) -> None:
+    """Check a plant file, and list all its mistakes."""
+    from ...config import load_plant
+
+    loaded = load_plant(plant)
+    parts = {"tag": loaded.tags, "block": loaded.blocks, "alarm": loaded.alarms, "device": loaded.devices}
+    counts = ", ".join(f"{len(part)} {noun}{'s' * (len(part) != 1)}" for noun, part in parts.items())
+    print(f"{loaded.name} is sound: {counts}")
+
+
+@commands.command()
+def schema() -> None:
+    """Print the plant file's JSON schema, for an editor."""
+    from ...config.json_schema import plant_schema
+
+    print(json.dumps(plant_schema(), indent=1))
+
+
+@commands.command()
+def new(
+    name: Annotated[str, typer.Argument(help="The new plant's name; it is written to NAME.yaml.")],
+    source: Annotated[str | None, typer.Option("--from", metavar="PLANT", help="The plant to copy.")] = None,
+) -> None:
+    """Start a plant file of your own, from a small example or from another plant."""
+    from ...config import load_plant
+    from ...config.json_schema import plant_schema
+    from ...config.loader import STARTER
+    from ..files import replacing
+
+    path = Path(name if name.lower().endswith((".yaml", ".yml")) else f"{name}.yaml")
+    if not re.fullmatch(r"\w[\w .-]{0,99}", path.stem):
+        raise InputError(f"{quoted(path.stem)} cannot be a plant's name; use letters, digits, `_` and `-`")
+    original = load_plant(source or STARTER)
+    beside = {path.parent / other: text for other, text in original.files.items()}
+    for target in (path, *beside):
+        if target.exists() and (target == path or target.read_bytes() != beside[target].encode()):
+            raise InputError(f"{target} already exists; nothing was written")
+
+    text = re.sub(r"(?m)^# yaml-language-server:.*\n", "", original.text)
+    text = re.sub(r"(?m)^name\s*:.*$", lambda _: f"name: {json.dumps(path.stem, ensure_ascii=False)}", text, count=1)
+    files = beside | {path.parent / SCHEMA_FILE: json.dumps(plant_schema())}
+    for target, content in (files | {path: f"# yaml-language-server: $schema={SCHEMA_FILE}\n{text}"}).items():
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{target.parent}: cannot be made: {error.strerror}") from None
+        with replacing(target) as file:
+            file.write(content)
+    print(f"Wrote {path}. Try it with: heatloop demo {path}")

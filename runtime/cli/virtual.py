@@ -1,0 +1,108 @@
+"""Commands that run a plant in virtual time."""
+
+import contextlib
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...core.errors import InputError
+from . import options
+from .options import PlantArgument, duration_option, table_options
+
+commands = typer.Typer()
+
+
+@commands.command()
+def simulate(
+    plant: PlantArgument,
+    duration: Annotated[str, typer.Option("--for", metavar="6h", help="How long to simulate.")],
+    changes: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="TAG=VALUE[@TIME]", help="A change; without a time, a starting condition."),
+    ] = None,
+    weather: Annotated[Path | None, typer.Option(help="Outdoor temperature, from a table or an EPW file.")] = None,
+    start: Annotated[str | None, typer.Option(metavar="DATE", help="Where in the weather to start.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="F.csv", help="Write every tag as CSV.")] = None,
+    every: Annotated[str, typer.Option(help="Time between rows.")] = "1s",
+    report: Annotated[Path | None, typer.Option(metavar="F.html", help="Write a report with plots.")] = None,
+    cold: Annotated[bool, typer.Option("--cold", help="Start from rest.")] = False,
+    seed: Annotated[int | None, typer.Option(min=0, help="Of the sensors' noise.")] = None,
+    weather_column: Annotated[str | None, typer.Option(help="The weather's temperature column.")] = None,
+    encoding: options.Encoding = None,
+    delimiter: options.Delimiter = None,
+    decimal: options.Decimal = None,
+    date_order: options.DateOrder = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Run a plant on its simulator, as fast as it will go."""
+    from ...config import load_plant
+    from ...config.weather import read_weather
+    from ..files import replacing
+    from ..simulation.batch import Batch, parse_change
+    from ..terminal import print_table, progress_bar
+
+    loaded, seconds, outdoors = load_plant(plant), duration_option("--for", duration), None
+    if weather:
+        table = table_options(
+            encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order, sheet=sheet
+        )
+        outdoors = read_weather(weather, weather_column, table)
+        outdoors = outdoors.starting(start, table.date_order) if start else outdoors
+    elif start:
+        raise InputError("--start chooses a date in the weather, so it needs --weather")
+    files = [path.resolve() for path in (loaded.path, weather, out, report) if path]
+    if len(set(files)) < len(files):
+        raise InputError("--out and --report must differ from each other, and from the files that are read")
+    timed = [parse_change(loaded, text) for text in changes or ()]
+    batch = Batch(loaded, seconds, duration_option("--every", every), timed, outdoors, cold, seed)
+
+    with contextlib.ExitStack() as stack:
+        csv_file, report_file = (path and stack.enter_context(replacing(path)) for path in (out, report))
+        with progress_bar(f"Simulating {loaded.name}", seconds) as show_progress:
+            summary = batch.run(csv_file, show_progress)
+        if report_file:
+            report_file.write(summary.report(batch.conditions()).html())
+    print_table(summary.HEADER, [trace.figures() for trace in summary.traces.values()])
+    print(f"Alarms raised: {summary.alarm_count}")
+
+
+@commands.command()
+def test(
+    scenarios: Annotated[
+        list[str],
+        typer.Argument(metavar="SCENARIO...", help="Files, folders, or bundled names such as boiler-house."),
+    ],
+    junit: Annotated[Path | None, typer.Option(metavar="F.xml", help="Also write the results as JUnit XML.")] = None,
+) -> None:
+    """Play scenarios: timed actions, and what is expected of the plant."""
+    from ...config.scenario import find_scenarios, load_scenario
+    from ..files import replacing
+    from ..simulation.junit import junit_xml
+    from ..simulation.scenarios import play
+
+    plants, loaded, mistakes = {}, [], []
+    for path in (path for name in scenarios for path in find_scenarios(name)):
+        try:
+            loaded.append(load_scenario(path, plants))
+        except InputError as error:
+            mistakes.append(str(error))
+    if mistakes:
+        raise InputError("\n".join(dict.fromkeys(mistakes)))
+
+    results = []
+    with replacing(junit) if junit else contextlib.nullcontext() as file:
+        for scenario in loaded:
+            begun = time.perf_counter()
+            outcome = play(scenario)
+            results.append((outcome, time.perf_counter() - begun))
+            print(
+                f"FAIL  {scenario.name}\n  {outcome.failure}" if outcome.failure else f"ok    {scenario.name}",
+                flush=True,
+            )
+        if file:
+            file.write(junit_xml(results))
+    failed = sum(bool(outcome.failure) for outcome, _ in results)
+    print(f"{len(results) - failed} passed, {failed} failed")
+    raise typer.Exit(1 if failed else 0)

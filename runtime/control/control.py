@@ -1,0 +1,213 @@
+"""The control process: it scans on time, whatever else happens."""
+
+import asyncio
+import contextlib
+import gc
+import logging
+import math
+import os
+import signal
+import socket
+import time
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+
+from ...config import Plant
+from ...config.plant import INTERRUPTED
+from ...core.frames import Command, Frame, Reply
+from ..field import Field
+from ..link import Briefing
+from ..scan.engine import Engine
+from ..simulation.field import SimulatedField
+from .keeper import Keeper
+from .retained import RetainedFile, claim_folder
+from .station_link import SLOW_STOP, StationLink
+from .statistics import ScanStatistics
+from .watchdog import Watchdog
+
+log = logging.getLogger(__name__)
+SPEEDS = (0.1, 1000.0)
+MOST_COMMANDS_WAITING, MOST_COMMANDS_A_SCAN = 1000, 100
+_SHORTEST_FAST_FRAME = 0.1  # s between frames of a simulation that runs faster than real time
+_NOTICE_STANDS = 60.0  # s for which a start's or a stall's alarm stays active; after that it waits to be acknowledged
+
+
+class Control:
+    def __init__(self, plant: Plant, field: Field, data: Path, listener: socket.socket, speed: float = 1.0) -> None:
+        self.plant, self.field, self.speed = plant, field, speed
+        self.engine = Engine(plant)
+        self.statistics = ScanStatistics()
+        self._data = data
+        self._simulated = isinstance(field, SimulatedField)
+        self._commands: list[Command] = []
+        self._tick = -1
+        self._started = time.time()
+        self._stopping = asyncio.Event()
+        self.station = StationLink(Briefing(plant, data, self._simulated, uuid.uuid4().hex), listener, self._receive)
+        file = RetainedFile(data, plant.name, self._simulated)
+        self._keeper = Keeper(self.engine, file, self.tell, self.station.publish)
+        timeout = plant.settings.supervision.watchdog or max(5 * plant.period, 1.0)
+        self._watchdog = Watchdog(timeout, lambda: self.field.write_safe(self.engine.safe_outputs()))
+        self._watchdog_timeout = timeout
+
+    def tell(self, command: Command) -> None:
+        """Give a command to the next scan."""
+        self._commands.append(command)
+        if command.action == "raise" and command.target in ("system.restart", "system.watchdog"):
+            asyncio.get_running_loop().call_later(_NOTICE_STANDS, self.tell, Command("clear", command.target))
+
+    def stop(self) -> None:
+        self._stopping.set()
+
+    def _receive(self, command: Command) -> None:
+        refusal = ""
+        if self._stopping.is_set():
+            refusal = "the runtime is stopping"
+        elif len(self._commands) >= MOST_COMMANDS_WAITING:
+            refusal = f"too many commands are waiting; the limit is {MOST_COMMANDS_WAITING}"
+        elif command.action == "speed":
+            refusal = self._change_speed(command.value)
+        if refusal:
+            self.station.publish(Reply(command.id, False, message=refusal))
+        else:
+            self.tell(command)
+
+    def _change_speed(self, speed: object) -> str:
+        if not self._simulated:
+            return "only a simulation has a speed"
+        if isinstance(speed, bool) or not (isinstance(speed, int | float) and SPEEDS[0] <= speed <= SPEEDS[1]):
+            return f"the speed must be from {SPEEDS[0]:g} to {SPEEDS[1]:g}"
+        self.speed = float(speed)
+        return ""
+
+    async def run(self, on_serving: Callable[[], None]) -> None:
+        """Until `stop`. It ends with the outputs safe, and the state and the history stored."""
+        with contextlib.ExitStack() as cleanup:
+            cleanup.callback(claim_folder(self._data).release)
+            self._keeper.load()
+            supervising = asyncio.create_task(self.station.supervise())
+            try:
+                await self._bring_up()
+                await self._operate(on_serving)
+            finally:
+                self.station.finish()
+                with contextlib.suppress(TimeoutError):
+                    await asyncio.wait_for(supervising, SLOW_STOP)
+
+    async def _bring_up(self) -> None:
+        if isinstance(self.field, SimulatedField):
+            # The plant settles at the stored setpoints. That wipes the totals, so they are restored again.
+            self._keeper.restore(simulated=True, quietly=True)
+            await asyncio.to_thread(self.field.bring_up, self.engine, False, [], time.time())
+        self._keeper.restore(self._simulated)
+        await self.field.start()
+        gc.collect()
+        gc.freeze()  # a full collection would otherwise walk the whole plant, in the middle of a scan
+
+    async def _operate(self, on_serving: Callable[[], None]) -> None:
+        keeping = asyncio.create_task(self._keeper.keep())
+        self._watchdog.start()
+        scanning = asyncio.create_task(self._scan_on_time())
+        others = [asyncio.create_task(job) for job in (self._report_health(), self._announce(on_serving))]
+        stopping = asyncio.create_task(self._stopping.wait())
+        try:
+            await asyncio.wait([scanning, stopping, keeping], return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            self._stopping.set()
+            for task in (scanning, *others):
+                task.cancel()
+            self._watchdog.stop()
+            await self.field.stop(self.engine.safe_outputs())
+            for command in self._commands:
+                self._receive(command)  # refused, now that we are stopping
+            self._keeper.finish()
+            await keeping
+        with contextlib.suppress(asyncio.CancelledError):
+            await scanning  # raises what ended it, if that was not the stop
+
+    async def _announce(self, on_serving: Callable[[], None]) -> None:
+        await self.station.serving.wait()
+        on_serving()
+
+    async def _scan_on_time(self) -> None:
+        clock, period = asyncio.get_running_loop().time, self.engine.period
+        deadline, skipped = clock(), 0
+        while True:
+            begun = clock()
+            scans = max(math.ceil(_SHORTEST_FAST_FRAME * self.speed / period), 1) if self.speed > 1 else 1
+            interval = scans * period / self.speed
+            self._watchdog.timeout = max(self._watchdog_timeout, 5 * interval)
+            self._scan(scans, skipped)
+            ended = clock()
+            self.statistics.record(begun - deadline, ended - begun)
+
+            deadline += interval
+            await asyncio.sleep(deadline - clock())
+            skipped = int((clock() - deadline) / interval)
+            if skipped > 0:
+                deadline += skipped * interval
+                self.statistics.overruns += 1
+                self.statistics.skipped += skipped
+
+    def _scan(self, scans: int, skipped: int) -> None:
+        engine, field = self.engine, self.field
+        commands, self._commands = (
+            self._commands[:MOST_COMMANDS_A_SCAN],
+            self._commands[MOST_COMMANDS_A_SCAN:],
+        )
+        if self._simulated:
+            skipped = 0  # a simulated plant waits for its controller, so its time slips instead
+        events, replies, frame = [], [], None
+        for _ in range(scans):
+            self._tick += 1 + skipped
+            frame = engine.scan(self._tick, time.time(), field.read((1 + skipped) * engine.period), commands)
+            frame = self._write(frame)
+            events += frame.events
+            replies += frame.replies
+            commands = []
+        assert frame
+        self.station.publish(frame._replace(events=tuple(events), replies=()))
+        if events or replies:
+            self._keeper.note(replies)
+
+    def _write(self, frame: Frame) -> Frame:
+        if not self._watchdog.feed():
+            frame = frame._replace(outputs=self.engine.safe_outputs())
+            self._commands.insert(0, Command("pulse", INTERRUPTED.name))
+            self.tell(
+                Command("raise", "system.watchdog", "The scan stalled, and the outputs went to their safe values")
+            )
+        self.field.write(frame)
+        return frame
+
+    async def _report_health(self) -> None:
+        while True:
+            scan = {"period": self.engine.period, "tasks": self.plant.tasks} | self.statistics.report()
+            scan |= {"watchdog_trips": self._watchdog.trips, "failed_blocks": self.engine.failed_blocks()}
+            self.station.report(
+                {
+                    "pid": os.getpid(),
+                    "started": self._started,
+                    "speed": self.speed,
+                    "scan": scan,
+                    "devices": self.field.health(),
+                    "retained": self._keeper.health(),
+                    "station": self.station.health(),
+                }
+            )
+            await asyncio.sleep(1.0)
+
+
+def run_until_signalled(make: Callable[[], Control], on_serving: Callable[[], None]) -> None:
+    """Run a control process until Ctrl-C or SIGTERM."""
+
+    async def main() -> None:
+        control, loop = make(), asyncio.get_running_loop()
+        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+            number = getattr(signal, name, None)
+            if number and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):  # nohup's choice stands
+                signal.signal(number, lambda *_: loop.call_soon_threadsafe(control.stop) if loop.is_running() else None)
+        await control.run(on_serving)
+
+    asyncio.run(main())

@@ -1,0 +1,1 @@
+"""The embedded history: samples and the journal, in SQLite."""

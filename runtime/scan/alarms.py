@@ -1,0 +1,224 @@
+"""Alarms, with the states of ISA-18.2."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ...config.expressions import Reader
+from ...config.plant import AlarmPlan
+from ...config.sections import AlarmEntry
+from ...core.errors import Refused, unknown
+from ...core.frames import AlarmStatus, Command, Event
+from ...core.settings import Condition
+from ...core.units import format_duration
+
+LONGEST_SHELVING = 24 * 3600.0  # s
+_TIME_TOLERANCE = 1e-9  # s
+
+
+def _never() -> bool:
+    return False
+
+
+@dataclass(slots=True)
+class Alarm:
+    name: str
+    entry: AlarmEntry
+    when: Reader = _never
+    clear: Reader | None = None
+    suppress: Reader = _never
+    active: bool = False
+    acknowledged: bool = True
+    suppressed: bool = False  # its condition holds, but does not apply
+    in_service: bool = True
+    shelved_until: float | None = None
+    since: float | None = None
+    waited: float | None = None  # s for which a change has been pending
+
+    def status(self) -> AlarmStatus:
+        if not self.in_service:
+            state = "out-of-service"
+        elif self.shelved_until is not None:
+            state = "shelved"
+        elif self.active:
+            state = "acknowledged" if self.acknowledged else "unacknowledged"
+        elif not self.acknowledged:
+            state = "returned"
+        else:
+            state = "suppressed" if self.suppressed else "normal"
+        entry = self.entry
+        return AlarmStatus(
+            self.name,
+            entry.text or self.name,
+            entry.priority,
+            entry.guidance,
+            state,
+            self.active,
+            self.acknowledged,
+            self.since,
+            self.shelved_until,
+        )
+
+    @property
+    def silenced(self) -> bool:
+        return self.shelved_until is not None or not self.in_service
+
+
+class Alarms:
+    def __init__(
+        self,
+        plans: dict[str, AlarmPlan],
+        values: list[Any],
+        previous: dict[int, Any],
+        record: Callable[[Event], None],
+    ) -> None:
+        self._record = record
+        self._alarms: dict[str, Alarm] = {}
+        self._by_task: dict[str, list[Alarm]] = {}
+        self._abnormal: dict[str, AlarmStatus] = {}
+        self._shelved: dict[str, Alarm] = {}
+        self._time = self._stamp = 0.0
+        self.statuses: tuple[AlarmStatus, ...] = ()
+        for name, plan in plans.items():
+            alarm = self._alarms[name] = Alarm(
+                name,
+                plan.entry,
+                plan.when.bind(values, previous),
+                plan.clear and plan.clear.bind(values, previous),
+                plan.suppress.bind(values, previous) if plan.suppress else _never,
+            )
+            self._by_task.setdefault(plan.task, []).append(alarm)
+
+    def begin_scan(self, time: float, stamp: float) -> None:
+        self._time, self._stamp = time, stamp
+        if self._shelved:
+            for alarm in [alarm for alarm in self._shelved.values() if (alarm.shelved_until or 0) <= time]:
+                alarm.shelved_until = None
+                self._annunciate_again(alarm)
+                self._changed(alarm, "shelving expired")
+
+    def watch(self, task: str, dt: float) -> None:
+        for alarm in self._by_task.get(task, ()):
+            condition = alarm.when()
+            if condition is not False or alarm.active or alarm.suppressed or alarm.waited is not None:
+                self._judge(alarm, condition, dt)
+
+    def _judge(self, alarm: Alarm, condition: bool | None, dt: float) -> None:
+        entry = alarm.entry
+        if condition is None and entry.on_bad == "raise":
+            condition = True
+        if alarm.suppress() is True:  # a bad suppression hides nothing
+            alarm.waited = None
+            if alarm.active:
+                alarm.active = False
+                self._changed(alarm, "suppressed")
+            if alarm.suppressed != bool(condition):
+                alarm.suppressed = bool(condition)
+                self._changed(alarm)
+            return
+        if alarm.suppressed:
+            alarm.suppressed = False
+            self._changed(alarm)
+
+        if alarm.active:
+            changing = condition is False and (alarm.clear is None or alarm.clear() is True)
+        else:
+            changing = condition is True
+        if not changing:
+            # A flickering sensor must not keep starting the delay again.
+            alarm.waited = alarm.waited if condition is None and not alarm.active else None
+            return
+        alarm.waited = 0.0 if alarm.waited is None else alarm.waited + dt
+        if alarm.waited >= (entry.off_delay if alarm.active else entry.delay) - _TIME_TOLERANCE:
+            self._turn(alarm, not alarm.active)
+
+    def _turn(self, alarm: Alarm, active: bool) -> None:
+        alarm.active, alarm.waited = active, None
+        if active:
+            alarm.since, alarm.acknowledged = self._stamp, alarm.silenced
+        self._changed(alarm, ("raised" if active else "cleared") + " silently" * alarm.silenced)
+
+    def set_system(self, name: str, active: bool, text: str = "") -> None:
+        """Raise or clear one of the runtime's own alarms."""
+        alarm = self._alarms.get(name)
+        if active:
+            entry = AlarmEntry(when=Condition("false"), priority="high", text=text[:2000])
+            alarm = self._alarms.setdefault(name, Alarm(name, entry))
+            alarm.entry = entry
+        if alarm and alarm.active != active:
+            self._turn(alarm, active)
+        elif alarm:
+            self._changed(alarm)
+
+    def command(self, command: Command) -> None:
+        alarm = self._alarms.get(command.target)
+        if alarm is None:
+            raise Refused(unknown("alarm", command.target, self._alarms))
+        match command.action:
+            case "acknowledge":
+                alarm.acknowledged = True
+            case "shelve":
+                if alarm.entry.priority == "critical":
+                    raise Refused("a critical alarm cannot be shelved")
+                if not 0 < (command.duration or 0) <= LONGEST_SHELVING:
+                    raise Refused(f"shelving needs a duration of at most {format_duration(LONGEST_SHELVING)}")
+                alarm.shelved_until, alarm.acknowledged = self._time + (command.duration or 0), True
+            case "unshelve" if alarm.shelved_until is not None:
+                alarm.shelved_until = None
+                self._annunciate_again(alarm)
+            case "remove-from-service":
+                if not command.reason.strip():
+                    raise Refused("taking an alarm out of service needs a reason")
+                alarm.in_service, alarm.acknowledged = False, True
+            case "return-to-service" if not alarm.in_service:
+                alarm.in_service = True
+                self._annunciate_again(alarm)
+        self._changed(alarm)
+
+    def _annunciate_again(self, alarm: Alarm) -> None:
+        if alarm.active and not alarm.silenced:
+            alarm.acknowledged = False
+            self._changed(alarm, "raised")
+
+    def _changed(self, alarm: Alarm, action: str = "") -> None:
+        status = alarm.status()
+        if action:
+            self._record(Event("alarm", alarm.name, action, status.text, priority=status.priority))
+        self._shelved.pop(alarm.name, None)
+        if alarm.shelved_until is not None:
+            self._shelved[alarm.name] = alarm
+        if status.state == "normal":
+            self._abnormal.pop(alarm.name, None)
+        else:
+            self._abnormal[alarm.name] = status
+        self.statuses = tuple(self._abnormal.values())
+
+    def end_warm_up(self) -> None:
+        """Drop the alarms that came and went unseen. Those that stand are raised anew, so that they are journalled."""
+        for status in self.statuses:
+            alarm = self._alarms[status.name]
+            if status.state == "returned":
+                alarm.acknowledged = True
+            self._changed(alarm, "raised" if status.state == "unacknowledged" else "")
+
+    def save(self) -> dict[str, Any]:
+        return {
+            name: {
+                "active": alarm.active,
+                "acknowledged": alarm.acknowledged,
+                "in_service": alarm.in_service,
+                "since": alarm.since,
+                "shelved_for": alarm.shelved_until and alarm.shelved_until - self._time,
+            }
+            for name in self._abnormal
+            if (alarm := self._alarms[name]).when is not _never  # the runtime raises its own afresh
+        }
+
+    def restore(self, saved: dict[str, Any], stopped_for: float) -> None:
+        for name, state in saved.items():
+            if alarm := self._alarms.get(name):
+                alarm.active, alarm.acknowledged = state["active"], state["acknowledged"]
+                alarm.in_service, alarm.since = state["in_service"], state["since"]
+                if state["shelved_for"] is not None:
+                    alarm.shelved_until = self._time + max(state["shelved_for"] - stopped_for, 0.0)
+                self._changed(alarm)

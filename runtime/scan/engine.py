@@ -1,0 +1,321 @@
+"""The scan engine."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from ...config.plant import BlockPlan, Plant
+from ...controllers import Block
+from ...core.errors import InputError, Refused, unknown
+from ...core.frames import Command, Event, Frame, Reply, Samples
+from ...core.settings import Attachment
+from ...core.tags import FINITE, NOT_WRITABLE, Value
+from .alarms import Alarms
+from .forces import Forces
+from .steps import Step, bind_step, checked
+
+log = logging.getLogger(__name__)
+_NO_SAMPLES = Samples()
+_NO_NUMBER = (1.0, 0.0)  # limits that no number is within
+_NONE_UNCERTAIN: frozenset[int] = frozenset()
+
+
+@dataclass(slots=True)
+class RunningBlock:
+    plan: BlockPlan
+    block: Block
+    step: Step
+    failed: bool = False
+    #: Parameters changed while running, which a restart must bring back.
+    retuned: set[str] = field(default_factory=set)
+
+
+@dataclass(slots=True)
+class _Task:
+    name: str
+    every: int  # ticks
+    blocks: list[RunningBlock] = field(default_factory=list)
+    previous: dict[int, Any] = field(default_factory=dict)  # for previous(), as this task's last scan left them
+    pulses: set[int] = field(default_factory=set)  # momentary tags that this task has yet to see
+    last_tick: int | None = None
+
+
+class Engine:
+    """Runs a plant's blocks and alarms. The same samples and commands always give the same frames.
+
+    Time is counted in ticks of the fastest task's period.
+    """
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self.period = plant.period
+        self.values: list[Any] = [tag.initial for tag in plant.tags]
+        self.time = 0.0
+        self._limits = [(tag.range or FINITE) if tag.kind == "number" else _NO_NUMBER for tag in plant.tags]
+        self._booleans = {slot for slot, tag in enumerate(plant.tags) if tag.kind == "boolean"}
+        self._outputs = [(slot, plant.tags[slot].safe) for slot in plant.outputs]
+        self._heartbeats = [slot for slot, tag in enumerate(plant.tags) if tag.heartbeat]
+        self._events: list[Event] = []
+        self._doubted: set[int] = set()  # samples that their source doubts
+        self._uncertain: set[int] = set()  # block outputs that rest on a doubted or forced value
+        self._pulsed: list[int] = []  # in this scan
+
+        by_speed = sorted(plant.tasks, key=plant.tasks.__getitem__)
+        self._tasks = {name: _Task(name, round(plant.tasks[name] / self.period)) for name in by_speed}
+        for reader in (*plant.blocks.values(), *plant.alarms.values()):
+            for expression in reader.expressions():
+                self._tasks[reader.task].previous.update(dict.fromkeys(expression.reads_previous))
+        self._previous: dict[int, Any] = {}
+        self._owners: dict[int, tuple[RunningBlock, str]] = {}  # of the tags that blocks take commands on
+        self.blocks = {name: self._start(plan) for name, plan in plant.blocks.items()}
+        self.alarms = Alarms(plant.alarms, self.values, self._previous, self._events.append)
+        self.forces = Forces(self.values, self._events.append)
+
+    def _start(self, plan: BlockPlan) -> RunningBlock:
+        running = RunningBlock(plan, *self._create(plan))
+        self._tasks[plan.task].blocks.append(running)
+        for name, slot in (
+            *((port, slot) for (port, _), slot in plan.outputs.items()),
+            *plan.settings.items(),
+        ):
+            if self.plant.tags[slot].write:
+                self._owners[slot] = (running, name)
+        self.publish(running)
+        return running
+
+    def _create(self, plan: BlockPlan) -> tuple[Block, Step]:
+        block = plan.create()
+        block.announce = partial(self._announce, plan.name)
+        return block, bind_step(plan, block, self.plant.tags, self.values, self._previous)
+
+    def _announce(self, block: str, text: str) -> None:
+        self._events.append(Event("block", block, "announced", text))
+
+    def publish(self, running: RunningBlock) -> None:
+        """Show a block's outputs and writable parameters as they stand between scans."""
+        plan, tags = running.plan, self.plant.tags
+        for (port, key), slot in plan.outputs.items():
+            value = getattr(running.block, port)
+            value = checked(tags[slot], value if key is None else value[key])
+            self.values[slot] = value if tags[slot].initial is None or self._has_scanned() else tags[slot].initial
+        for name, slot in plan.settings.items():
+            self.values[slot] = checked(tags[slot], getattr(running.block, name))
+
+    def _has_scanned(self) -> bool:
+        return next(iter(self._tasks.values())).last_tick is not None
+
+    def scan(self, tick: int, stamp: float, samples: Samples = _NO_SAMPLES, commands: Sequence[Command] = ()) -> Frame:
+        """Read, run and write once. `tick` must rise; where it skips, the blocks get a longer `dt`."""
+        values, forces = self.values, self.forces
+        time = self.time = round(tick * self.period, 9)
+        self.alarms.begin_scan(time, stamp)
+        if forces.by_slot:
+            forces.uncover(time)
+        self._read(samples)
+        replies = tuple([self._obey(command) for command in commands]) if commands else ()
+        for slot in forces.by_slot:
+            forces.cover(slot)
+
+        for task in self._tasks.values():
+            last = task.last_tick
+            if last is None or tick // task.every > last // task.every:
+                self._run(task, (task.every if last is None else tick - last) * self.period)
+                task.last_tick = tick
+        for slot in self._heartbeats:
+            values[slot] = not values[slot]
+        return self._frame(time, stamp, replies)
+
+    def _read(self, samples: Samples) -> None:
+        values, limits, booleans = self.values, self._limits, self._booleans
+        for slot, value in zip(samples.slots, samples.values, strict=True):
+            if type(value) is float:
+                low, high = limits[slot]
+                if low <= value <= high:
+                    values[slot] = value
+                    continue
+            elif type(value) is bool and slot in booleans:
+                values[slot] = value
+                continue
+            values[slot] = checked(self.plant.tags[slot], value)
+        if self._doubted or samples.uncertain:
+            self._doubted.difference_update(samples.slots)
+            self._doubted |= samples.uncertain
+
+    def _run(self, task: _Task, dt: float) -> None:
+        values = self.values
+        if task.previous:
+            first = task.last_tick is None
+            self._previous.update({slot: values[slot] for slot in task.previous} if first else task.previous)
+        for slot in task.pulses:
+            values[slot] = True
+
+        marking = self._doubted or self.forces.by_slot
+        if not marking:
+            self._uncertain.clear()
+        for running in task.blocks:
+            try:
+                running.step(dt)
+            except Exception as error:  # one block's fault must not stop the others
+                self._contain(running, error)
+            if marking:
+                self._mark(running)
+        self.alarms.watch(task.name, dt)
+
+        for slot in task.previous:
+            task.previous[slot] = values[slot]
+        while task.pulses:
+            values[task.pulses.pop()] = False
+
+    def _mark(self, running: RunningBlock) -> None:
+        """Pass uncertainty on to a block's outputs, and put any forces back on them."""
+        plan, forced = running.plan, self.forces.by_slot
+        doubtful = any(slot in self._uncertain or slot in self._doubted or slot in forced for slot in plan.direct_reads)
+        (self._uncertain.update if doubtful else self._uncertain.difference_update)(plan.outputs.values())
+        if forced and not running.failed:
+            for slot in forced.keys() & plan.outputs.values():
+                self.forces.cover(slot)
+
+    def _contain(self, running: RunningBlock, error: Exception) -> None:
+        """Stop a block that has raised. Its outputs are bad, and so safe, until a person restarts it."""
+        name = running.plan.name
+        log.error("block %s failed", name, exc_info=error)
+        running.failed, running.step = True, _idle
+        for slot in running.plan.outputs.values():
+            self.values[slot] = None
+            self.forces.by_slot.pop(slot, None)
+            self.forces.own_values.pop(slot, None)
+        text = f"Block {name} has failed ({type(error).__name__}: {error}); its outputs are safe until it is restarted"
+        self.alarms.set_system(f"system.block.{name}", True, text)
+
+    def _frame(self, time: float, stamp: float, replies: tuple[Reply, ...]) -> Frame:
+        values, forced = self.values, self.forces.by_slot
+        outputs = tuple([safe if values[slot] is None else values[slot] for slot, safe in self._outputs])
+        for slot in self._pulsed:
+            values[slot] = True
+        shown = tuple(values)
+        while self._pulsed:
+            values[self._pulsed.pop()] = False
+        events = tuple(self._events)
+        self._events.clear()
+        uncertain = _NONE_UNCERTAIN
+        if self._doubted or self._uncertain or forced:
+            uncertain = frozenset(self._doubted | self._uncertain | forced.keys())
+        forces = tuple(forced.values()) if forced else ()
+        return Frame(time, stamp, shown, uncertain, outputs, events, replies, self.alarms.statuses, forces)
+
+    def safe_outputs(self) -> tuple[Value | None, ...]:
+        return tuple(safe for _, safe in self._outputs)
+
+    def _obey(self, command: Command) -> Reply:
+        action, target = command.action, command.target
+        slot = self.plant.slots.get(target)
+        old = None if slot is None else self.values[slot]
+        place = len(self._events)  # so that the journal has the command before its effects
+        try:
+            self._carry_out(command)
+        except InputError as refusal:
+            text = f"{action}: {refusal}"
+            self._events.append(Event("command", target[:200], "refused", text, command.who, old))
+            return Reply(command.id, False, message=str(refusal))
+        if action not in ("raise", "clear", "pulse"):
+            changes = slot is not None and action in ("write", "force")
+            new = self.plant.tags[slot].accept(command.value) if slot is not None and changes else None
+            event = Event("command", target, action, command.reason, command.who, old if changes else None, new)
+            self._events.insert(place, event)
+        return Reply(command.id, True)
+
+    def _carry_out(self, command: Command) -> None:
+        match command.action:
+            case "write":
+                self._write(command.target, command.value)
+            case "pulse":
+                self._pulse(self.plant.lookup(command.target)[0])
+            case "force":
+                self.forces.force(*self.plant.lookup(command.target), command, self.time)
+            case "release":
+                self.forces.release(*self.plant.lookup(command.target))
+            case "raise" | "clear":
+                self.alarms.set_system(command.target, command.action == "raise", str(command.value))
+            case "reload":
+                self._reload(command.target, str(command.value))
+            case "restart":
+                self._restart(self._running(command.target))
+            case "speed":
+                pass  # the caller keeps the time; here it is only journalled
+            case _:
+                self.alarms.command(command)
+
+    def _write(self, name: str, written: object) -> None:
+        slot, tag = self.plant.lookup(name)
+        if tag.write is None:
+            raise Refused(f"{name} cannot be written: {NOT_WRITABLE[tag.source]}")
+        value = tag.accept(written)
+        if slot in self._owners:
+            running, attribute = self._owners[slot]
+            self.tell(running, attribute, value)
+        elif not tag.momentary:
+            self.values[slot] = value
+        elif value:
+            self._pulse(slot)
+
+    def _pulse(self, slot: int) -> None:
+        self._pulsed.append(slot)
+        for task in self._tasks.values():
+            task.pulses.add(slot)
+
+    def tell(self, running: RunningBlock, name: str, value: Value | Attachment) -> None:
+        """Set one of a block's writable outputs or parameters."""
+        plan = running.plan
+        if running.failed:
+            raise Refused(f"{plan.name} has failed; restart it first")
+        try:
+            running.block.command(name, value)
+        except InputError as refusal:
+            raise Refused(f"{plan.name}.{name}: {refusal}") from None
+        except Exception as error:
+            self._contain(running, error)
+            raise Refused(f"{plan.name} failed on this command") from None
+        if name in plan.settings:
+            running.retuned.add(name)
+        if (slot := plan.settings.get(name, plan.outputs.get((name, None)))) is not None:
+            self.values[slot] = checked(self.plant.tags[slot], getattr(running.block, name))
+
+    def _running(self, name: str) -> RunningBlock:
+        if name not in self.blocks:
+            raise Refused(unknown("block", name, self.blocks))
+        return self.blocks[name]
+
+    def _reload(self, target: str, text: str) -> None:
+        block, _, parameter = target.rpartition(".")
+        running = self._running(block)
+        old = running.block.parameters().get(parameter)
+        if not isinstance(old, Attachment):
+            raise Refused(f"{target} is not a file")
+        self.tell(running, parameter, Attachment(old.name, text))
+
+    def _restart(self, running: RunningBlock) -> None:
+        if not running.failed:
+            raise Refused(f"{running.plan.name} has not failed")
+        block, step = self._create(running.plan)
+        try:
+            for name in sorted(running.retuned):
+                block.command(name, getattr(running.block, name))
+            block.restore(running.block.save(), lasting_only=True)
+        except Exception:  # what it left behind may be why it failed
+            block, step = self._create(running.plan)
+        running.block, running.step, running.failed = block, step, False
+        self.alarms.set_system(f"system.block.{running.plan.name}", False)
+
+    def end_warm_up(self) -> None:
+        for running in self.blocks.values():
+            running.block.clear_totals()
+        self.alarms.end_warm_up()
+
+    def failed_blocks(self) -> list[str]:
+        return [name for name, running in self.blocks.items() if running.failed]
+
+
+def _idle(dt: float) -> None:
+    """The step of a block that has failed."""

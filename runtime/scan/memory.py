@@ -1,0 +1,70 @@
+"""What an engine carries across a restart, as plain data."""
+
+from typing import Any
+
+from ...core.errors import InputError
+from .engine import Engine, RunningBlock
+
+
+def remember(engine: Engine) -> dict[str, Any]:
+    tags = {
+        tag.name: {"value": engine.values[slot], "unit": tag.unit}
+        for slot, tag in enumerate(engine.plant.tags)
+        if tag.source == "setting" and not tag.momentary
+    }
+    blocks = {name: _remember_block(running) for name, running in engine.blocks.items()}
+    return {"tags": tags, "blocks": blocks, "alarms": engine.alarms.save()}
+
+
+def _remember_block(running: RunningBlock) -> dict[str, Any]:
+    try:
+        state = running.block.save()
+    except Exception:  # one block's fault must not cost the others their memory
+        state = {}
+    saved = {"type": _type_of(running), "state": state}
+    if running.retuned:
+        saved["retuned"] = {
+            name: {"value": getattr(running.block, name), "in_file": _in_file(running, name)}
+            for name in sorted(running.retuned)
+        }
+    return saved
+
+
+def recall(engine: Engine, saved: dict[str, Any], stopped_for: float, resume: bool) -> list[str]:
+    """Restore what still fits the plant file; returns a sentence for each thing that does not.
+
+    With `resume`, blocks carry on where they were. Without, only their lasting state comes back.
+    """
+    dropped = []
+    for name, stored in saved["tags"].items():
+        slot = engine.plant.slots.get(name)
+        if slot is not None and (tag := engine.plant.tags[slot]).source == "setting" and not tag.momentary:
+            try:
+                if stored["unit"] != tag.unit:
+                    raise InputError(f"{name} was stored in {stored['unit'] or 'no unit'}")
+                engine.values[slot] = tag.accept(stored["value"])
+            except InputError as error:
+                dropped.append(str(error))
+    for name, stored in saved["blocks"].items():
+        running = engine.blocks.get(name)
+        if running and stored["type"] == _type_of(running):
+            try:
+                for parameter, tuned in stored.get("retuned", {}).items():
+                    # A value edited in the plant file since is the newer decision.
+                    if parameter in running.plan.settings and tuned["in_file"] == _in_file(running, parameter):
+                        engine.tell(running, parameter, tuned["value"])
+                running.block.restore(stored["state"], lasting_only=not resume)
+                running.block.restarted()
+            except ValueError:
+                dropped.append(f"the state of {name} no longer fits it")
+            engine.publish(running)
+    engine.alarms.restore(saved["alarms"], stopped_for)
+    return dropped
+
+
+def _type_of(running: RunningBlock) -> str:
+    return running.plan.type.type_name or running.plan.type.__qualname__
+
+
+def _in_file(running: RunningBlock, parameter: str) -> Any:
+    return running.plan.parameters.get(parameter, running.plan.type.declarations[parameter].default)

@@ -1,0 +1,18 @@
+"""Where the station process starts. Control imports this module too, so the heavy imports wait."""
+
+import asyncio
+import signal
+import socket
+
+from ..logs import start_logging
+
+
+def run_station(link: socket.socket, listener: socket.socket) -> None:
+    # A terminal or a service manager signals both processes. Control decides when this one stops.
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+        if number := getattr(signal, name, None):
+            signal.signal(number, signal.SIG_IGN)
+    start_logging()
+    from .services import serve
+
+    asyncio.run(serve(link, listener))

@@ -1,0 +1,114 @@
+"""The station's view of the plant, which every service shares."""
+
+import asyncio
+import contextlib
+import time
+import uuid
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from ...core.frames import Command, Frame, Reply
+from ..history.recorder import Recorder
+from ..link import Briefing, Health, Numbered, Progress, Stop, receive, send
+
+REPLY_PATIENCE = 10.0  # s, beyond one period
+
+
+class NoAnswer(Exception):
+    """Control has not answered, so it is not known whether the command was applied."""
+
+
+class Station:
+    def __init__(self, briefing: Briefing, writer: asyncio.StreamWriter) -> None:
+        self.plant, self.data, self.simulated = briefing.plant, briefing.data, briefing.simulated
+        self.history = Recorder(briefing, self.set_alarm)
+        #: The newest frame. Use `current()` for anything that a person or a client will take as live.
+        self.frame = Frame(0.0, 0.0, (None,) * len(self.plant.tags))
+        #: Each is called with every frame, and must not wait.
+        self.listeners: list[Callable[[Frame], None]] = []
+        #: Further sections of the health report, each with an `ok`.
+        self.health_sources: dict[str, Callable[[], dict[str, Any]]] = {"history": self.history.health}
+        self.ready = asyncio.Event()  # set at the first frame
+        self.serving = False
+        self._writer = writer
+        self._control_health: dict[str, Any] = {}
+        self._arrived = 0.0
+        self._awaited: dict[str, asyncio.Future[Reply]] = {}
+
+    async def follow(self, reader: asyncio.StreamReader) -> None:
+        """Take in control's messages until it stops or dies."""
+        with contextlib.suppress(ConnectionError):
+            while not isinstance(message := await receive(reader), Stop):
+                if isinstance(message, Health):
+                    self._control_health = message.report
+                else:
+                    self._take(message)
+                await asyncio.sleep(0)  # a backlog must not starve the clients
+
+    def _take(self, message: Numbered) -> None:
+        content = message.content
+        if isinstance(content, Reply):
+            if (awaited := self._awaited.get(content.id)) and not awaited.done():
+                awaited.set_result(content)
+            return
+        self.history.add(message.number, content)
+        if content.values:  # without them, it brings only the events of a frame that was dropped
+            self.frame, self._arrived = content, time.monotonic()
+            self.ready.set()
+            for listener in self.listeners:
+                listener(content)
+
+    async def report_progress(self) -> None:
+        while True:
+            self.report_now()
+            await asyncio.sleep(0.5)
+
+    def report_now(self) -> None:
+        self._send(Progress(self.history.stored, self.serving))
+
+    def _send(self, message: object) -> None:
+        if not self._writer.is_closing():
+            send(self._writer, message)
+
+    @property
+    def frame_interval(self) -> float:
+        """The longest that a healthy control leaves between frames, in seconds."""
+        return self.plant.period / min(self._control_health.get("speed", 1.0), 1.0)
+
+    @property
+    def stale(self) -> bool:
+        return time.monotonic() - self._arrived > max(3 * self.frame_interval, 2.0)
+
+    def current(self) -> Frame:
+        """The newest frame, with every value bad if control has gone quiet."""
+        return self.frame._replace(values=(None,) * len(self.frame.values)) if self.stale else self.frame
+
+    async def command(self, command: Command) -> Reply:
+        """Returns once it is refused, or applied and its fate on the disk is known."""
+        if self.stale:  # it might otherwise be applied long after the sender has given up
+            return Reply("", False, message="control is not scanning")
+        command = replace(command, id=uuid.uuid4().hex)
+        awaited = self._awaited[command.id] = asyncio.get_running_loop().create_future()
+        self._send(command)
+        try:
+            reply = await asyncio.wait_for(awaited, self.frame_interval + REPLY_PATIENCE)
+        except TimeoutError:
+            raise NoAnswer("control has not answered; check whether the command was applied") from None
+        finally:
+            del self._awaited[command.id]
+        if reply.stored and not await self.history.flush():
+            return replace(reply, stored=False, message="applied, but not stored: the journal cannot be written")
+        return reply
+
+    def set_alarm(self, name: str, text: str | None) -> None:
+        """Raise the alarm `system.NAME` with this text, or clear it with None."""
+        self._send(Command("clear" if text is None else "raise", f"system.{name}", text))
+
+    def health(self) -> dict[str, Any]:
+        report = self._control_health | {name: source() for name, source in self.health_sources.items()}
+        faults = ["control"] * self.stale + ["blocks"] * bool(report.get("scan", {}).get("failed_blocks"))
+        faults += [name for name, part in report.items() if isinstance(part, dict) and part.get("ok") is False]
+        faults += [f"device {name}" for name, device in report.get("devices", {}).items() if not device["connected"]]
+        summary = {"status": "degraded" if faults else "ok", "faults": faults}
+        return summary | {"plant": self.plant.name, "simulated": self.simulated, "time": self.frame.time} | report

@@ -1,0 +1,58 @@
+"""What the routes share."""
+
+import time
+from datetime import UTC, datetime
+from typing import Annotated, Any
+
+from fastapi import Depends, HTTPException, Request
+from fastapi.responses import JSONResponse
+
+from ...core.errors import InputError, Refused, quoted
+from ...core.frames import Command
+from ...core.tags import Tag
+from ..station.station import Station
+
+
+async def _station(request: Request) -> Station:
+    return request.app.state.station
+
+
+TheStation = Annotated[Station, Depends(_station)]
+
+
+def find_tag(station: Station, name: str) -> tuple[int, Tag]:
+    try:
+        return station.plant.lookup(name)
+    except Refused as unknown:
+        raise HTTPException(404, str(unknown)) from None
+
+
+async def carry_out(station: Station, command: Command, **told: Any) -> JSONResponse:
+    """200: applied and stored. 422: refused. 507: applied, but a restart would lose it."""
+    reply = await station.command(command)
+    status = 422 if not reply.applied else 200 if reply.stored else 507
+    answer = {"applied": reply.applied, "stored": reply.stored, "detail": reply.message}
+    return JSONResponse(answer | (told if reply.applied else {}), status)
+
+
+def period(start: str | None, end: str | None, usual: float) -> tuple[float, float]:
+    """Seconds since 1970, from those or from ISO 8601 (UTC unless it says). By default, the last `usual` seconds."""
+    last = time.time() if not end else _moment(end)
+    first = last - usual if not start else _moment(start)
+    if first >= last:
+        raise InputError("`start` must be before `end`")
+    return first, last
+
+
+def _moment(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        try:
+            moment = datetime.fromisoformat(text)
+            seconds = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+        except (ValueError, OverflowError):
+            seconds = -1.0
+    if not 0 <= seconds < 1e11:
+        raise InputError(f"{quoted(text)} is not a time; give seconds since 1970, or 2024-01-31T14:30:00Z")
+    return seconds
