@@ -10,7 +10,7 @@ from ..core.tags import Kind, Role
 from ..core.units import Duration, Limits, Period, Unit
 
 PLANT_VERSION = 1
-Text = Annotated[str, Field(max_length=2000)]
+Text = Annotated[str, Field(max_length=2000), BeforeValidator(lambda text: "" if text is None else text)]
 Scalar = bool | float | str
 
 

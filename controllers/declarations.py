@@ -26,7 +26,7 @@ class Declaration:
     write: Role | None = None
     lasting: bool = False
     delayed: bool = False
-    answered_by: str = ""
+    answers: dict[str, str] = field(default_factory=dict)
     answer_to: str = ""
     alarm: str = ""
     bounds: dict[str, float] = field(default_factory=dict)
@@ -66,18 +66,18 @@ def Input(
     unit: str = "",
     default: Any = REQUIRED,
     delayed: bool = False,
-    answered_by: str = "",
+    answers: dict[str, str] | None = None,
     answer_to: str = "",
 ) -> Any:
     """A port that is wired to a tag, a value or an expression. With a `default` it may be left unwired.
 
     A `delayed` input may close a loop of wiring; it then reads the last scan's value.
-    `answered_by` names the output that tells how much of this input was really acted on, and an unwired input
-    with `answer_to` receives that answer for the named output. This is how anti-windup finds its way upstream.
+
+    Anti-windup finds its own way upstream. `answers` maps inputs of the block that feeds this port to the outputs
+    of this block that they should read; the first tells how much was really acted on. An unwired input with
+    `answer_to` takes such an answer from whatever the named output feeds.
     """
-    return Declaration(
-        "input", description, default, unit, delayed=delayed, answered_by=answered_by, answer_to=answer_to
-    )
+    return Declaration("input", description, default, unit, delayed=delayed, answers=answers or {}, answer_to=answer_to)
 
 
 def Output(

@@ -99,7 +99,7 @@ class SensorBank:
         self.sensors = self._analogue + self._discrete
         self._lags = np.array([max(sensor.lag, 1e-9) for sensor in self._analogue])
         self._noises = np.array([sensor.noise for sensor in self._analogue])
-        self._counts_per_unit = np.array([1 / (sensor.resolution or 1e-9) for sensor in self._analogue])
+        self._counts_per_unit = np.array([1 / (sensor.resolution or 2**-40) for sensor in self._analogue])
         # Two streams, so that a fault on one sensor leaves the noise on all of them as it was.
         self._noise_source, self._spike_source = np.random.default_rng(seed).spawn(2)
         self._noise_rows: list[np.ndarray] = []

@@ -8,7 +8,7 @@ tasks:
   main: 2s      # temperatures, staging and metering
   fast: 500ms   # protection, burners and combustion
 
-simulator: {model: boiler-house, warm_up: 45min}
+simulator: {model: boiler-house, warm_up: 25min}
 
 devices:
   house: {driver: modbus-tcp, host: 127.0.0.1, port: 5020, unit: 10, poll: 200ms, timeout: 500ms}
@@ -93,6 +93,11 @@ blocks:
       (boiler1.water_flow if boiler1.modulating else 0) + (boiler2.water_flow if boiler2.modulating else 0)
       + (boiler3.water_flow if boiler3.modulating else 0)
     out: house.lit_flow
+  house.lit_outlet:
+    type: expression
+    value: >-
+      ((boiler1.outlet_temp if boiler1.modulating else 0) + (boiler2.outlet_temp if boiler2.modulating else 0)
+      + (boiler3.outlet_temp if boiler3.modulating else 0)) / max(house.firing, 1)
   header.master:
     type: pid
     description: Header master
@@ -103,24 +108,25 @@ blocks:
     feedforward: >-
       network.supply_setpoint + clamp(fallback(
         network.heat_demand / 4.19 * (1 / max(house.lit_flow, 1) - 1 / max(house.water_flow, 1)), 0), 0, 20)
-    feedback: >-
-      ((boiler1.power.achieved if boiler1.modulating else 0) + (boiler2.power.achieved if boiler2.modulating else 0)
-      + (boiler3.power.achieved if boiler3.modulating else 0)) / house.firing
+    # The integral waits while the lit boilers are more than 2 K behind.
+    feedback: "clamp(previous(house.outlet_setpoint), house.lit_outlet.out - 2, house.lit_outlet.out + 2)"
     track: house.firing == 0
-    track_value: network.supply_setpoint + 20
-    gain: 0.4
-    integral_time: 150s
+    track_value: network.supply_setpoint
+    after_tracking: afresh
+    gain: 0.3
+    integral_time: 100s
+    setpoint_weight: 0.5
     limits: [80, 112]   # below 80 °C the recirculation could not hold the inlet; the bypass mixes the supply down
 
-  # Supply trim: opens only when the supply is above its setpoint, so it does not fight the master.
+  # Supply trim. Until the master is at its lower limit, it aims 1 K high, so that the two do not fight.
   supply.trim:
-    {type: pid, description: Supply trim, pv: network.supply_temp, sp: network.supply_setpoint + 0.3,
+    {type: pid, description: Supply trim, pv: network.supply_temp, sp: "network.supply_setpoint + clamp(house.outlet_setpoint - 80, 0, 1)",
      out: bypass.valve, action: direct, gain: 2, integral_time: 40s, limits: [0, 70], fallback: 0}
 
   # Boiler inlet: whichever needs more recirculation, temperature or flow.
   inlet.temperature:
     {type: pid, description: Boiler inlet temperature, pv: house.inlet_temp, sp: house.inlet_setpoint,
-     track: house.firing == 0, track_value: 0, gain: 2.5, integral_time: 30s, fallback: 50}
+     track: house.firing == 0, track_value: 0, after_tracking: afresh, gain: 2.5, integral_time: 30s, fallback: 50}
   inlet.flow:
     {type: pid, description: Boiler minimum flow, pv: "max(boiler1.water_flow, boiler2.water_flow, boiler3.water_flow)",
      sp: 34, gain: 0.8, integral_time: 6s, fallback: 50}
@@ -335,8 +341,8 @@ templates:
           water pressure high: {when: network.supply_pressure > 1100}
           water flow low:
             {when: boiler$n.water_flow < 22, during: previous(boiler$n.burner.needs_flow), delay: 2s, permissive: false}
-          air pressure low:
-            {when: boiler$n.air_pressure < 0.1, during: previous(boiler$n.gas_valve), permissive: false}
+          air pressure low:   # for the gas that flows: this is an α of about 0.8
+            {when: "boiler$n.air_pressure < max(0.1, 18 * boiler$n.gas_flow ** 2)", during: previous(boiler$n.gas_valve), permissive: false}
           draught lost:
             {when: boiler$n.draught < 0, during: previous(boiler$n.gas_valve), delay: 3s, permissive: false}
           flame lost:
@@ -409,7 +415,7 @@ templates:
             next: [{to: ramping down, when: not boiler$n.called or boiler$n.hot.out}]
           ramping down:
             set: {gas: true, needs_flame: true}
-            next: [{to: post-purge, when: previous(boiler$n.firing_rate) < 21 or boiler$n.hot.out}, {to: post-purge, after: 4min}]
+            next: [{to: post-purge, when: previous(boiler$n.ramp.out) < 21 or boiler$n.hot.out}, {to: post-purge, after: 4min}]
           post-purge:
             set: {started: false, air: 1.5, needs_flow: false}
             next: [{to: "off", after: 30s}]
@@ -434,17 +440,20 @@ templates:
         feedforward: "min(4.19 * boiler$n.water_flow * (boiler$n.power_setpoint.out - boiler$n.inlet_temp) / 96.5, 110)"
         track: not boiler$n.modulating
         track_value: 20
-        gain: 2
-        integral_time: 90s
+        after_tracking: afresh   # the ramp behind it takes the step
+        gain: 1.3
+        integral_time: 130s
         limits: [20, 100]
       boiler$n.power_setpoint:
         {type: expression, value: "house.outlet_setpoint if previous(boiler$n.power.mode) == 'cascade' else previous(boiler$n.power.setpoint)"}
       boiler$n.ramp:
-        {type: rate-limit, task: fast, input: boiler$n.power.out, bypass: not boiler$n.gas_valve, rise: 0.5, fall: 0.8, out: boiler$n.firing_rate}
+        {type: rate-limit, task: fast, input: boiler$n.power.out, bypass: not boiler$n.gas_valve, rise: 0.5, fall: 0.8}
+      boiler$n.rate:
+        {type: expression, task: fast, value: boiler$n.ramp.out if boiler$n.gas_valve else 0, out: boiler$n.firing_rate}
 
       # Fuel and air. The curves are by firing rate; a cubic metre of gas needs 8.96 of air.
-      boiler$n.excess_air: {type: curve, input: boiler$n.firing_rate, points: [[20, 1.3], [35, 1.22], [50, 1.16], [88, 1.1]]}
-      boiler$n.leakage: {type: curve, input: boiler$n.firing_rate, points: [[20, 0.28], [35, 0.21], [50, 0.18], [88, 0.15]]}
+      boiler$n.excess_air: {type: curve, input: boiler$n.ramp.out, points: [[20, 1.3], [35, 1.22], [50, 1.16], [88, 1.1]]}
+      boiler$n.leakage: {type: curve, input: boiler$n.ramp.out, points: [[20, 0.28], [35, 0.21], [50, 0.18], [88, 0.15]]}
       boiler$n.oxygen_trim:
         type: pid
         description: Boiler $n O₂ trim
@@ -453,8 +462,8 @@ templates:
         sp: 20.95 * (1 - 0.888 / (boiler$n.excess_air.out + boiler$n.leakage.out - 0.112))
         track: not (boiler$n.modulating and house.oxygen_trim) or boiler$n.burner.elapsed < 60
         track_value: 0 if house.oxygen_trim else house.air_margin
-        gain: 1
-        integral_time: 40s
+        gain: 2
+        integral_time: 30s
         limits: [-5, 15]
         fallback: 6
       boiler$n.co_override:
@@ -471,12 +480,12 @@ templates:
         type: expression
         task: fast
         value: >-
-          boiler$n.air_ratio * max(0.0031 * boiler$n.firing_rate, 0.98 * fallback(boiler$n.gas_flow, 0))
+          boiler$n.air_ratio * max(0.0031 * boiler$n.ramp.out, 0.98 * fallback(boiler$n.gas_flow, 0))
           if boiler$n.gas_valve else boiler$n.burner.air
       boiler$n.gas_wanted:
         type: expression
         task: fast
-        value: "min(0.0031 * boiler$n.firing_rate, 1.02 * boiler$n.air_flow / boiler$n.air_ratio)"
+        value: "min(0.0031 * boiler$n.ramp.out, 1.02 * boiler$n.air_flow / boiler$n.air_ratio)"
       boiler$n.air_loop:
         {type: pid, description: Boiler $n air flow, task: fast, pv: boiler$n.air_flow, sp: boiler$n.air_wanted.out,
          feedforward: 25.6 * boiler$n.air_wanted.out, track: not boiler$n.gas_valve, track_value: 25.6 * boiler$n.burner.air,
@@ -502,8 +511,8 @@ templates:
         {type: pid, description: Stack $n above its dew point, pv: utiliser$n.stack_temp, sp: boiler$n.flue_gas.dew_point + 20,
          track: not (boiler$n.modulating and utiliser.enable), track_value: 100, gain: 1, integral_time: 30s, fallback: 100}
       utiliser$n.boiling_loop:
-        {type: pid, description: Utiliser $n below boiling, pv: utiliser$n.water_temp, sp: 85, action: direct,
-         gain: 3, integral_time: 120s, fallback: 100}
+        {type: pid, description: Utiliser $n below boiling, pv: utiliser$n.water_temp, sp: 80, action: direct,
+         track: makeup.flow < 0.2, track_value: 100, gain: 6, integral_time: 120s, fallback: 100}
       utiliser$n.select:
         {type: select, choose: highest, inputs: [utiliser.loop.out, utiliser$n.stack_loop.out, utiliser$n.boiling_loop.out],
          out: utiliser$n.bypass}
@@ -542,8 +551,8 @@ templates:
         {when: boiler$n.water_flow < 26, clear: boiler$n.water_flow > 28, delay: 4s, suppress: not boiler$n.gas_valve, priority: high,
          text: Boiler $n water flow is low, guidance: It trips at 22 kg/s. Check the network pump and the recirculation.}
       boiler$n.air_pressure_low:
-        {when: boiler$n.air_pressure < 0.14, clear: boiler$n.air_pressure > 0.16, delay: 2s, suppress: not boiler$n.gas_valve,
-         priority: high, text: Boiler $n air pressure is low, guidance: It trips at 0.1 kPa. Check the fan and its intake.}
+        {when: "boiler$n.air_pressure < max(0.14, 27 * boiler$n.gas_flow ** 2)", off_delay: 10s, delay: 2s, suppress: not boiler$n.gas_valve,
+         priority: high, text: Boiler $n air pressure is low, guidance: It will trip if this worsens. Check the fan and its intake.}
       boiler$n.flue_pressure_high:
         {when: boiler$n.draught < 10, clear: boiler$n.draught > 13, delay: 1s, off_delay: 10s, suppress: not boiler$n.gas_valve,
          priority: high, task: fast, text: Boiler $n is losing its draught, guidance: It trips at 0 Pa. Check the damper and the flue.}
@@ -551,7 +560,7 @@ templates:
         {when: boiler$n.draught > 50, clear: boiler$n.draught < 45, delay: 10s, suppress: not boiler$n.gas_valve,
          text: Boiler $n draught is high, guidance: At 150 Pa the flame lifts. Check the damper.}
       boiler$n.gas_flow_low:
-        {when: boiler$n.gas_flow < 0.0025 * boiler$n.firing_rate, clear: boiler$n.gas_flow > 0.0028 * boiler$n.firing_rate, delay: 30s,
+        {when: boiler$n.gas_flow < 0.0025 * boiler$n.ramp.out, clear: boiler$n.gas_flow > 0.0028 * boiler$n.ramp.out, delay: 30s,
          suppress: not boiler$n.modulating, text: Boiler $n gas flow is low, guidance: "Check the gas pressure, the control valve and the air flow that limits it."}
       boiler$n.oxygen_high:
         {when: boiler$n.oxygen > boiler$n.oxygen_trim.setpoint + 2, clear: boiler$n.oxygen < boiler$n.oxygen_trim.setpoint + 1.5,

@@ -19,6 +19,7 @@ _CODE_PAGES = (
     "cp1252", "cp1251", "cp1250", "cp866", "koi8_r", "cp1253", "cp1254", "cp1257",
     "gb18030", "cp932", "cp949", "cp950",
 )  # fmt: skip
+_CYRILLIC_WORD = re.compile("[А-ЯЁЄІЇҐ]?[а-яёєіїґ]+|[А-ЯЁЄІЇҐ]+")
 _LINE_END = re.compile(r"\r\n?")
 
 
@@ -51,17 +52,16 @@ def likely_encodings(content: bytes) -> list[str]:
 
 
 def _guesses(lines: bytes) -> list[str]:
-    # Statistics fail on a few words. But in Latin text the high bytes stand among ASCII letters, and in
-    # Cyrillic they make whole words.
-    words = re.findall(rb"[A-Za-z\xc0-\xff]*[\xc0-\xff][A-Za-z\xc0-\xff]*", lines)
-    whole = sum(len(word) > 2 and min(word) >= 0xC0 for word in words)
-    plain_guess = "cp1251" if whole > len(words) / 3 else "cp1252"
-    if not re.search(rb"[\x80-\xbf][\x80-\xff]{3}", lines):
-        return [plain_guess]
+    # Statistics fail on a few words, so the two commonest cases are known by their look.
+    foreign = re.findall(r"[^\W\d_]*[^\W\d_A-Za-z][^\W\d_]*", lines.decode("cp1251", "replace"))
+    cyrillic = sum(bool(_CYRILLIC_WORD.fullmatch(word)) for word in foreign)
+    if foreign and cyrillic >= 0.7 * len(foreign):
+        return ["cp1251"]
+    if not re.search(rb"[\x80-\xff]{3}", lines):
+        return ["cp1252"]
     from charset_normalizer import from_bytes
 
-    matches = from_bytes(lines, cp_isolation=list(_CODE_PAGES))
-    return [match.encoding for match in matches if match.coherence] + [plain_guess]
+    return [match.encoding for match in from_bytes(lines, cp_isolation=list(_CODE_PAGES))]
 
 
 def _fits(content: bytes, encoding: str) -> bool:

@@ -18,6 +18,8 @@ _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,30}")
 _HEXADECIMAL = re.compile(r"0x[0-9a-fA-F]{1,16}")
 _REAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+# Text pasted from a web page has no-break spaces where YAML needs plain ones.
+_PASTED_SPACES = re.compile(r"(?m)(?:^|(?<=[:,-]))[ \xa0]+")
 _HINTS = {
     "'%'": 'put the percent sign in quotes: "%"',
     "'\\t'": "indent with spaces, not tabs",
@@ -44,7 +46,7 @@ class Items(list[Any]):
 
 def parse_yaml(text: str, file: str) -> Any:
     try:
-        return _Builder(text, file).document()
+        return _Builder(_PASTED_SPACES.sub(lambda spaces: " " * len(spaces[0]), text), file).document()
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         problem = str(error.problem or error.context)

@@ -222,23 +222,22 @@ class _Wiring:
                     table.settle(slot, declared.kind or kind, table.tags[slot].unit or unit, labels, witness)
 
     def _wire_answers(self) -> None:
-        """Wire each unwired anti-windup input to the far end of the chain that its block's output feeds."""
-        answers: dict[int, list[int]] = {}
-        for draft in self._drafts.values():
-            for (port, _), expression in draft.plan.inputs.items():
-                answer = draft.plan.outputs.get((draft.plan.type.declarations[port].answered_by, None))
-                if expression.slot is not None and answer is not None:
-                    answers.setdefault(expression.slot, []).append(answer)
-        for draft in self._drafts.values():
-            plan = draft.plan
+        """Wire each unwired anti-windup input to the block that its output feeds, if just one answers."""
+        offers: dict[int, list[dict[str, int]]] = {}
+        for plan in (draft.plan for draft in self._drafts.values()):
+            for (port, _), expression in plan.inputs.items():
+                answers = plan.type.declarations[port].answers
+                offer = {name: plan.outputs[own, None] for name, own in answers.items() if (own, None) in plan.outputs}
+                if offer and expression.slot is not None:
+                    offers.setdefault(expression.slot, []).append(offer)
+        sole = {slot: found[0] for slot, found in offers.items() if len(found) == 1}
+        for plan in (draft.plan for draft in self._drafts.values()):
             for port in plan.type.declared("input"):
-                slot = plan.outputs.get((port.answer_to, None))
-                if slot is None or port.name in plan.wired:
-                    continue
-                chain = [slot]
-                while len(found := answers.get(chain[-1], [])) == 1 and found[0] not in chain:
-                    chain.append(found[0])
-                if len(chain) > 1:
+                offer = sole.get(plan.outputs.get((port.answer_to, None), -1), {})
+                if port.name in offer and port.name not in plan.wired:
+                    chain = [offer[port.name]]
+                    while chain[-1] in sole and (further := next(iter(sole[chain[-1]].values()))) not in chain:
+                        chain.append(further)  # what was achieved is known at the far end
                     plan.inputs[port.name, None] = tag_expression(chain[-1], self._table.tags[chain[-1]])
                     plan.wired[port.name] = "signal"
 

@@ -42,7 +42,7 @@ class RateLimit(Block):
 
     type_name = "rate-limit"
 
-    input: float = Input("The signal", unit="[signal]", answered_by="out")
+    input: float = Input("The signal", unit="[signal]", answers={"feedback": "out"})
     bypass: bool = Input("While true, the input passes at once", default=False)
     out: float | None = Output("The limited signal", unit="[signal]")
     rise: float = Parameter("Fastest rise, in units a second", gt=0)

@@ -1,6 +1,7 @@
 """The PID controller."""
 
-from typing import Literal
+import math
+from typing import Any, Literal
 
 import simple_pid
 
@@ -11,6 +12,7 @@ from ...core.units import Duration, Limits
 from .. import Block, Input, Output, Parameter, State
 
 Status = Literal["regulating", "high limit", "low limit", "held downstream", "manual", "tracking", "bad input"]
+_ANSWER: Any = {"unit": "[out]", "default": None, "delayed": True, "answer_to": "out"}
 
 
 class _Terms(simple_pid.PID):
@@ -37,13 +39,19 @@ class Pid(Block):
     type_name = "pid"
 
     pv: float | None = Input("The measurement", unit="[pv]")
-    sp: float | None = Input("The setpoint", unit="[pv]", answered_by="achieved")
+    sp: float | None = Input("The setpoint", unit="[pv]", answers={"feedback": "achieved", "ignored": "off_cascade"})
     feedforward: float | None = Input("Added to the output; held while bad", unit="[out]", default=0.0)
     feedback: float | None = Input(
-        "What became of the output downstream, for anti-windup. Found unaided through a `select`, a "
-        "`rate-limit` or another `pid`",
-        unit="[out]",
-        default=None,
+        "What has become of the output; the integral does not run on ahead of it. Found unaided behind a `pid` or a "
+        "`rate-limit`",
+        **_ANSWER,
+    )
+    reset_feedback: float | None = Input(
+        "The signal chosen in the output's place; the integral follows it. Found unaided behind a `select`", **_ANSWER
+    )
+    ignored: bool | None = Input(
+        "While true, the output follows `feedback`. Found unaided behind a `pid`",
+        default=False,
         delayed=True,
         answer_to="out",
     )
@@ -56,6 +64,7 @@ class Pid(Block):
     manual_out: float = Output("Follows the output; set it in manual", unit="[out]", write="operator")
     status: Status = Output("What decides the output", default="regulating")
     achieved: float | None = Output("The ramped setpoint, or the measurement when out of reach", unit="[pv]")
+    off_cascade: bool = Output("It is not acting on `sp`", default=False)
     proportional: float = Output("The proportional term", unit="Δ[out]", default=0.0)
     integral: float = Output("The integral term, which also absorbs bumps", unit="Δ[out]", default=0.0)
     derivative: float = Output("The filtered derivative term", unit="Δ[out]", default=0.0)
@@ -79,6 +88,10 @@ class Pid(Block):
     initial_mode: Literal["manual", "auto", "cascade"] | None = Parameter(
         "The first mode; unless given, the highest that the wiring allows", default=None
     )
+    after_tracking: Literal["bumpless", "afresh"] = Parameter(
+        "Carry on from the tracked output, or start again from the feed-forward plus the proportional term",
+        default="bumpless",
+    )
     fallback: Literal["hold", "manual"] | float = Parameter(
         "After losing an input: hold the output until it returns, hold it and go to manual, or go to this value",
         default="hold",
@@ -97,6 +110,7 @@ class Pid(Block):
         self._following_mode = {"signal": "cascade", "setting": "auto", "constant": None}[source]
         self._check()
         gain = self.gain if self.action == "reverse" else -self.gain
+        self._slack = 0.005 * (self.limits[1] - self.limits[0])  # less than this downstream is only lag
         self._terms = _Terms()
         self._terms.tunings = (
             gain,
@@ -112,6 +126,8 @@ class Pid(Block):
             self.out = self._limited(self.manual_out)
 
     def _check(self) -> None:
+        if 0 < self.integral_time < 0.001:
+            raise InputError("`integral_time` must be 1ms or more, or 0 for none")
         if self.initial_mode == "cascade" and not self._has_cascade:
             raise InputError("cascade needs `sp` wired to a computed or measured tag")
         if "track" in self.wired and "track_value" not in self.wired:
@@ -144,6 +160,8 @@ class Pid(Block):
 
         if self.track is not False:
             self._stand_aside("tracking", self.track_value)
+        elif self.ignored:
+            self._stand_aside("tracking", self.feedback)
         elif self.mode == "manual":
             self._stand_aside("manual", self.manual_out)
         elif self.pv is None or target is None:
@@ -151,6 +169,7 @@ class Pid(Block):
         else:
             self._regulate(self.pv, target, dt)
         self.manual_out = self.out
+        self.off_cascade = self.mode != self._following_mode or self.status in ("tracking", "manual")
 
     def _regulate(self, pv: float, target: float, dt: float) -> None:
         last_out, last_pv, last_setpoint = self.out, self.last_pv, self.ramped_setpoint
@@ -168,10 +187,8 @@ class Pid(Block):
 
         if last_pv is None or last_setpoint is None:
             self._take_over(pv, setpoint, feedforward)
-            last_pv, last_setpoint, held_back = pv, setpoint, 0.0
+            last_pv, last_setpoint = pv, setpoint
             dt = 1e-12  # the first output is exactly the one taken over
-        else:
-            held_back = 0.0 if self.feedback is None else self.feedback - last_out
 
         before = self.integral
         if self.setpoint_weight != 1 and self.integral_time:
@@ -181,14 +198,20 @@ class Pid(Block):
             share = dt / (dt + self.derivative_time / self.derivative_filter)
             derivative = self.derivative + (derivative - self.derivative) * share
         status: Status = "regulating"
-        if held_back and self.integral_time:
-            # External reset: the integral settles on what was achieved, instead of running away.
-            integral += held_back * min(dt / self.integral_time, 1.0)
-            if abs(held_back) > 0.005 * (self.limits[1] - self.limits[0]):
-                status = "held downstream"
+        if self.feedback is not None:
+            ahead = last_out - self.feedback
+            if abs(ahead) > self._slack and ahead * (integral - before) > 0:
+                integral, status = before, "held downstream"
+        if self.reset_feedback is not None and self.integral_time:
+            ahead = last_out - self.reset_feedback
+            integral -= ahead * min(dt / self.integral_time, 1.0)
+            status = "held downstream" if abs(ahead) > self._slack else status
 
         others = proportional + derivative + feedforward
         out = others + integral
+        if math.isnan(out):  # finite inputs can still overflow into NaN, which must not reach the state
+            self._fall_back(dt)
+            return
         low, high = self.limits
         # The integral may carry the output up to a limit, but no further.
         if out >= high:
@@ -203,7 +226,9 @@ class Pid(Block):
 
     def _take_over(self, pv: float, setpoint: float, feedforward: float) -> None:
         """Set the integral so that closing the loop leaves the output where it is."""
-        if self.started or self.initial is not None:
+        if self.status == "tracking" and self.after_tracking == "afresh":
+            self.integral = 0.0
+        elif self.started or self.initial is not None:
             self.integral = self.out - self._terms.Kp * (setpoint - pv) - feedforward
         self.derivative, self.started = 0.0, True
 

@@ -34,7 +34,7 @@ class Select(Block):
 
     type_name = "select"
 
-    inputs: list[float | None] = Input("The signals", unit="[signal]", answered_by="out")
+    inputs: list[float | None] = Input("The signals", unit="[signal]", answers={"reset_feedback": "out"})
     out: float | None = Output("The one chosen", unit="[signal]")
     choose: Literal["lowest", "highest", "median", "mean"] = Parameter("Which to pass on")
     needs: int | None = Parameter("How many inputs must be good; all, unless given", default=None, ge=1)

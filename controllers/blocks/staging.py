@@ -1,5 +1,6 @@
 """Blocks that decide which of several like units run. Starting and stopping them is other blocks' work."""
 
+import math
 from collections import deque
 
 from ...core.errors import InputError
@@ -73,6 +74,7 @@ class Staging(_Units):
 
     duty: list[str] = State([])
     loads: deque[tuple[float, float]] = State(deque())  # duration and load, oldest first
+    under_way: bool = State(False)
     in_stage: float = State(0.0)
     high_for: float = State(0.0)
     low_for: float = State(0.0)
@@ -91,10 +93,13 @@ class Staging(_Units):
         self._average(dt)
         if not self.enable:
             self._change_to(0)
-        elif not self.stage:
-            self._change_to(1)
+        elif not self.under_way:
+            # A start is made straight into the stage that the load needs.
+            needed = math.ceil((self.load or 0.0) / (self.up_above * self.capacity))
+            self._change_to(min(max(needed, 1), len(self.running)))
         else:
             self._decide(dt)
+        self.under_way = bool(self.enable) and (self.under_way or any(self.running.values()))
         available = [unit for unit, ready in self.available.items() if ready]
         self.duty = self._choose(self.duty, available, int(self.stage), dt)
         self._call(self.duty, available)

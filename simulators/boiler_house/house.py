@@ -10,6 +10,7 @@ import math
 
 from ...core.physics.orifice import OrificePlate
 from ...core.physics.water import SPECIFIC_HEAT, density
+from ...core.tags import Value
 from .. import Simulator
 from .boiler import Boiler
 from .furnace import AIR_TEMP, FLUE_SPECIFIC_HEAT, GAS_PRESSURE, HEATING_VALUE
@@ -24,6 +25,7 @@ _RECIRCULATION_HEAD, _RECIRCULATION_VALVE, _BYPASS_VALVE = 300.0, 4.5, 5.0  # kP
 _WATER_INERTIA = 1.5  # s
 _LOSS = 0.03  # of the network's flow
 _FILL_PRESSURE, _RELIEF_PRESSURE, _VESSEL = 300.0, 550.0, 10.0  # kPa, kPa, kg per kPa
+_LIGHTING_UP = 600.0  # s at the start of a warm-up, whose dip in temperature is kept out of the mains
 _COLD_TEMP = 20.0  # °C
 _LEAST_VOLTAGE = 280.0  # V, below which motors stop and solenoids drop
 
@@ -102,6 +104,7 @@ class BoilerHouse(Simulator):
         self._suction_temp = self._inlet_temp = self._supply_temp = back
         self._recirculation = self._lost = 0.0  # kg/s
         self._vessel_heat = self._water_loss = 0.0  # kJ, kW
+        self._age = 0.0  # s
         self._set_pressure(_FILL_PRESSURE)
 
     def end_warm_up(self) -> None:
@@ -179,7 +182,10 @@ class BoilerHouse(Simulator):
             boiler.step(dt, inlet, (forward + recirculation) * conductance / total)
         drained = makeup * (RAW_FOR_MAKEUP - 1) * train.softened_temp
         train.step(dt, makeup, heating, outlet)
-        back = self._network.step(dt, supply, flow, settled=self.warming_up)
+        self._age += dt
+        lighting_up = self.warming_up and self._age < _LIGHTING_UP
+        sent = self._network.design_supply if lighting_up else supply
+        back = self._network.step(dt, sent, flow, settled=self.warming_up)
 
         rate = dt / _HEADER_WATER
         heater_return = heating * (outlet - suction) - train.heater_heat / SPECIFIC_HEAT
@@ -193,7 +199,7 @@ class BoilerHouse(Simulator):
         self._inlet.true, self._supply.true, self._return.true = self._inlet_temp, self._supply_temp, back
         self._orifice.true = self._plate.differential(flow, back)
 
-    def true_values(self) -> list:
+    def true_values(self) -> list[Value | None]:
         """The heat and water accounts are drawn up only when someone looks."""
         boilers, network = self._boilers, self._network
         fuel = self._gas_flow.true * HEATING_VALUE * self._gas_quality.value

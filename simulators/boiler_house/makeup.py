@@ -1,5 +1,7 @@
 """The make-up water's way in: the stage I heater, the softener, and the utilisers behind the boilers."""
 
+import math
+
 from ...core.physics.exchangers import counterflow_heat
 from ...core.physics.water import SPECIFIC_HEAT
 from .. import Simulator
@@ -11,7 +13,6 @@ _HEATER_CONDUCTANCE, _HEATER_WATER = 6.0, 80.0  # kW/K, kg
 _MOST_HEATING_WATER = 1.5  # kg/s
 _UTILISER_CONDUCTANCE, _RATED_GAS_FLOW = 0.061 * 27, 3.48  # kW/K at this many kg/s
 _UTILISER_WATER = 120.0  # kg, with the plates counted as water
-_STILL_WATER = 0.05  # kg/s that natural circulation moves past the plates when the flow has stopped
 
 
 class Utiliser:
@@ -33,11 +34,11 @@ class Utiliser:
         if gas_flow > 1e-6:
             clean = _UTILISER_CONDUCTANCE * (gas_flow / _RATED_GAS_FLOW) ** 0.6
             capacity = gas_flow * FLUE_SPECIFIC_HEAT
-            # With little flow, the gas meets the water that stands in the exchanger.
-            stirred = max(flow, _STILL_WATER)
-            met = self.water_temp + (inlet_temp - self.water_temp) * flow / stirred
             conductance = clean * (1 - self._fouling.value / 100)
-            self.heat = counterflow_heat(conductance, capacity, flue_temp, stirred * SPECIFIC_HEAT, met)
+            flowing = counterflow_heat(conductance, capacity, flue_temp, flow * SPECIFIC_HEAT, inlet_temp)
+            # When the flow stops, the gas goes on heating the water that stands in the exchanger.
+            standing = -math.expm1(-conductance / capacity) * capacity * (flue_temp - self.water_temp)
+            self.heat = flowing if flow > 0 and flowing > standing else standing
             drop = self.heat / capacity
         self.water_temp += (flow * (inlet_temp - self.water_temp) + self.heat / SPECIFIC_HEAT) * dt / _UTILISER_WATER
         self._water.true, self._gas.true = self.water_temp, flue_temp - drop

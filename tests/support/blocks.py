@@ -1,0 +1,31 @@
+"""Blocks as a user might write them, with faults that a test can switch on."""
+
+import time
+
+import numpy as np
+
+from heatloop.controllers import Block, Input, Output
+
+
+class Fragile(Block):
+    explode: bool = Input("Raise")
+    stall: float = Input("Hold up the scan", unit="s", default=0.0)
+    out: float = Output("Always 50", default=0.0)
+
+    def step(self, dt):
+        if self.explode:
+            raise ZeroDivisionError("on purpose")
+        if self.stall:
+            time.sleep(self.stall)
+        self.out = 50.0
+
+
+class Numpy(Block):
+    input: float = Input("Any number")
+    out: float = Output("Its logarithm")
+    large: bool = Output("Whether that is above 1")
+
+    def step(self, dt):
+        with np.errstate(all="ignore"):
+            self.out = np.log(self.input)
+        self.large = self.out > 1
