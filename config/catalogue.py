@@ -2,11 +2,11 @@
 
 import pkgutil
 from functools import cache
-from importlib import import_module
 from importlib.metadata import entry_points
 from typing import Any, Generic, TypeVar
 
 from ..controllers import Block
+from ..core.discovery import modules_in
 from ..core.errors import InputError, quoted, unknown
 from ..drivers import Driver
 from ..simulators import Simulator
@@ -42,8 +42,8 @@ class Catalogue(Generic[Part]):
 @cache
 def _classes_in(package: str, base: type) -> dict[str, Any]:
     found = {}
-    for module in pkgutil.iter_modules(import_module(package).__path__):
-        for member in vars(import_module(f"{package}.{module.name}")).values():
+    for module in modules_in(package):
+        for member in vars(module).values():
             if isinstance(member, type) and issubclass(member, base) and vars(member).get("type_name"):
                 found[vars(member)["type_name"]] = member
     return dict(sorted(found.items()))

@@ -1,11 +1,13 @@
 """Loading a plant file."""
 
+import contextlib
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError, unknown
-from .plant import SYSTEM_TAGS, AlarmPlan, BlockPlan, Plant
-from .reading.document import Document
+from ..core.settings import TagName
+from .plant import SYSTEM_TAGS, AlarmPlan, BlockPlan, Plant, find_all
+from .reading.document import Document, Where
 from .reading.templates import SECTIONS, expand_templates
 from .sections import PLANT_VERSION, PlantFile, TagEntry
 from .wiring.alarms import wire_alarms
@@ -65,6 +67,8 @@ def plant_from(document: Document) -> Plant:
     blocks = wire_blocks(document, sections["blocks"], tasks, table)
     alarms = wire_alarms(document, sections["alarms"], blocks, tasks, table)
     trends = _trends(document, sections["trends"], table)
+    for where, name in find_all(TagName, settings):
+        _check_named(document, table, where, name)
     table.finish()
     _extend_protection(table, blocks)
     outputs = sorted({*actuated, *(slot for device in devices.values() for slot in device.outputs)})
@@ -116,13 +120,13 @@ def _trends(document: Document, entries: dict[str, Any], table: TagTable) -> dic
             continue
         trends[title] = tuple(map(str, names))
         for place, name in enumerate(trends[title]):
-            try:
-                table.slot_of(name)
-            except InputError as error:
-                document.report(("trends", title, place), str(error))
-            except AlreadyReported:
-                pass
+            _check_named(document, table, ("trends", title, place), name)
     return trends
+
+
+def _check_named(document: Document, table: TagTable, where: Where, name: str) -> None:
+    with contextlib.suppress(AlreadyReported), document.at(*where):
+        table.slot_of(name)
 
 
 def _extend_protection(table: TagTable, blocks: dict[str, BlockPlan]) -> None:

@@ -5,18 +5,19 @@ from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
 from ..controllers import Block
 from ..controllers.block import Wired
 from ..core.errors import Refused, unknown
-from ..core.settings import Formula, Settings
+from ..core.settings import Settings
 from ..core.tags import NOT_WRITABLE, SIMULATOR_PREFIX, Tag
 from ..drivers.driver import Address, Driver
 from ..simulators import Simulator
 from .expressions import Expression
+from .reading.document import Where
 from .sections import AlarmEntry, PlantFile, SimulatorEntry
 
 INTERRUPTED = Tag(
@@ -36,6 +37,7 @@ MEMORY_LOST = Tag(
     momentary=True,
 )
 SYSTEM_TAGS = (INTERRUPTED, MEMORY_LOST)
+Found = TypeVar("Found")
 Key = int | str | None  # a place in a list port, a key of a dict port, or None for a plain port
 
 
@@ -156,13 +158,14 @@ def empty_ports(inputs: Mapping[tuple[str, Key], object] | list[tuple[str, Key]]
     return ports
 
 
-def formulas_in(value: object, where: tuple[str | int, ...] = ()) -> Iterator[tuple[tuple, Formula]]:
-    """Every formula among some parameters, with the keys that lead to it."""
-    if isinstance(value, Formula):
+def find_all(kind: type[Found], value: object, where: Where = ()) -> Iterator[tuple[Where, Found]]:
+    """Every value of one kind among some settings, with the keys that lead to it."""
+    if isinstance(value, kind):
         yield where, value
     elif isinstance(value, BaseModel):
         for name, field in type(value).model_fields.items():
-            yield from formulas_in(getattr(value, name), (*where, field.alias or name))
+            yield from find_all(kind, getattr(value, name), (*where, field.alias or name))
     elif isinstance(value, dict | list | tuple):
         for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from formulas_in(inner, (*where, key))
+            yield from find_all(kind, key, (*where, key))
+            yield from find_all(kind, inner, (*where, key))

@@ -27,10 +27,10 @@ class StepEntry(Settings):
     """Shown if it fails."""
     at: Duration | None = None
     """Wait until this long after the start."""
-    wait: Duration = 0.0
-    """Wait this long."""
     set: dict[str, bool | float | str] = {}
     """Tags and their new values. What follows sees the scan that applied them."""
+    wait: Duration = 0.0
+    """Wait this long."""
     expect: Condition | None = None
     """Must be true now, or as `within` and `for` say. Bad is not true."""
     within: Duration = 0.0

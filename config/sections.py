@@ -5,9 +5,12 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from ..core.frames import Priority
-from ..core.settings import Attachment, Condition, Settings
+from ..core.settings import Condition, Settings
 from ..core.tags import Kind, Role
 from ..core.units import Duration, Limits, Period, Unit
+from .services.dashboard import Dashboard
+from .services.history import Export, History
+from .services.servers import Servers
 
 PLANT_VERSION = 1
 Text = Annotated[str, Field(max_length=2000), BeforeValidator(lambda text: "" if text is None else text)]
@@ -108,8 +111,14 @@ class PlantFile(Settings):
     """The model that stands in for the devices: its name, or a mapping."""
     supervision: Supervision = Supervision()
     """The watchdog, and what a restart resumes."""
-    picture: Attachment | None = None
-    """An SVG file beside the plant file, for the overview."""
+    dashboard: Dashboard = Dashboard()
+    """What the operator's pages show."""
+    history: History = History()
+    """What the embedded history keeps."""
+    export: Export | None = None
+    """Where the history is sent on to."""
+    servers: Servers = Servers()
+    """Modbus and OPC UA servers, for a SCADA system."""
     devices: Any = None
     """Field devices by name."""
     tags: Any = None

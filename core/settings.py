@@ -43,6 +43,16 @@ class Attachment:
         return core_schema.with_info_plain_validator_function(attach, json_schema_input_schema=core_schema.str_schema())
 
 
+class TagName(str):
+    """The name of a tag, in a section that only refers to tags. The loader checks that there is one."""
+
+    __slots__ = ()
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_after_validator_function(cls, core_schema.str_schema())
+
+
 class Formula:
     """An expression anywhere among a block's parameters. `read()` gives its value now, or None if bad."""
 

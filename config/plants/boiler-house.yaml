@@ -242,6 +242,22 @@ trends:
   Flue oxygen: [boiler1.oxygen, boiler2.oxygen, boiler3.oxygen]
   Make-up temperatures: [heater.temp, makeup.temp]
 
+dashboard:
+  picture: boiler-house.svg
+  key_figures:
+    - {tag: network.supply_temp, normal: [65, 105]}
+    - {tag: network.return_temp, normal: [35, 65]}
+    - {tag: network.differential, normal: [220, 280]}
+    - {tag: network.return_pressure, normal: [250, 380]}
+    - {tag: network.heat, normal: [3000, 19000]}
+    - {tag: house.efficiency, normal: [82, 93]}
+  energy: [meter.gas, meter.heat_delivered, meter.heat_recovered, meter.gas_saved, meter.co2, meter.pump_electricity]
+  energy_ratios:
+    - {title: Efficiency, of: meter.heat_delivered, over: meter.gas, factor: 10404.6, unit: "%"}   # 100 × 3600 / 34.6
+  demo:
+    [sim.outdoor_temp, sim.boiler1.flame_failure, sim.boiler2.fan_failure, sim.network.pump1.failure,
+     sim.house.gas_pressure, sim.room.methane, sim.consumer1.valve, sim.utiliser1.fouling]
+
 templates:
   pumps:
     each: [{set: network, title: Network, at: 0}, {set: makeup, title: Make-up, at: 2}]

@@ -8,11 +8,12 @@ from ...controllers import Block
 from ...controllers.block import Wired
 from ...controllers.declarations import REQUIRED, Declaration
 from ...core.errors import InputError, quoted, unknown
+from ...core.settings import Formula
 from ...core.tags import Kind, Tag
 from ...core.units import difference_unit
 from ..catalogue import BLOCKS
 from ..expressions import tag_expression
-from ..plant import BlockPlan, Key, empty_ports, formulas_in
+from ..plant import BlockPlan, Key, empty_ports, find_all
 from ..reading.document import Document, Where
 from .order import execution_order
 from .tag_table import AlreadyReported, TagTable, check_name
@@ -171,7 +172,7 @@ class _Wiring:
         prefers: dict[str, list[str]] = {name: [] for name in self._drafts}
         for name, draft in self._drafts.items():
             inputs = [(draft.plan.type.declarations[port].delayed, text) for (port, _), text in draft.written.items()]
-            inputs += [(False, formula.text) for _, formula in formulas_in(draft.plan.parameters)]
+            inputs += [(False, formula.text) for _, formula in find_all(Formula, draft.plan.parameters)]
             for delayed, text in inputs:
                 for writer in self._writers_of(text):
                     same_task = self._drafts[writer].plan.task == draft.plan.task
@@ -201,7 +202,7 @@ class _Wiring:
                 plan.inputs[port, key] = found
                 with self._document.at(*where):
                     _agree(draft, declared, found.kind, found.unit, found.labels, quoted(found.text))
-        for keys, formula in formulas_in(plan.parameters):
+        for keys, formula in find_all(Formula, plan.parameters):
             if found := table.expression(formula.text, ("blocks", plan.name, *keys), formula.kind):
                 plan.formulas[formula.text] = found
 

@@ -1,13 +1,12 @@
 """The `heatloop` command. Each module here has a `commands` of its own, and imports its work only when it runs."""
 
 import os
-import pkgutil
 import sys
-from importlib import import_module
 from typing import Annotated
 
 import typer
 
+from ...core.discovery import modules_in
 from ...core.errors import InputError
 
 
@@ -36,8 +35,8 @@ def application() -> typer.Typer:
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
     )
-    for module in pkgutil.iter_modules(__path__):
-        if commands := getattr(import_module(f"{__name__}.{module.name}"), "commands", None):
+    for module in modules_in(__name__):
+        if commands := getattr(module, "commands", None):
             app.add_typer(commands)
     return app
 

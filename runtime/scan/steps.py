@@ -9,8 +9,9 @@ from functools import lru_cache
 from numbers import Real
 from typing import Any
 
-from ...config.plant import BlockPlan, formulas_in
+from ...config.plant import BlockPlan, find_all
 from ...controllers import Block
+from ...core.settings import Formula
 from ...core.tags import FINITE, Tag, Value
 
 Step = Callable[[float], None]
@@ -35,7 +36,7 @@ def bind_step(plan: BlockPlan, block: Block, tags: Sequence[Tag], values: list[A
         arguments.append(value)
         return f"a{len(arguments) - 1}"
 
-    for _, formula in formulas_in(block.parameters()) if plan.formulas else ():
+    for _, formula in find_all(Formula, block.parameters()) if plan.formulas else ():
         formula.read = plan.formulas[formula.text].bind(values, previous)
 
     reading, needed = [], []

@@ -53,11 +53,12 @@ class _Player:
 
     def _perform(self, step: Step) -> None:
         entry, run = step.entry, self._run
-        self._pass(max((entry.at or 0.0) - run.time, 0.0) + entry.wait)
+        self._pass(max((entry.at or 0.0) - run.time, 0.0))
         if step.writes:
             for name, value in step.writes.items():
                 run.set(name, value)
             self._pass(run.plant.period)
+        self._pass(entry.wait)
         if step.expect:
             self._expect(step, step.expect)
         if step.remember:

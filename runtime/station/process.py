@@ -13,6 +13,6 @@ def run_station(link: socket.socket, listener: socket.socket) -> None:
         if number := getattr(signal, name, None):
             signal.signal(number, signal.SIG_IGN)
     start_logging()
-    from .services import serve
+    from .lifetime import serve
 
     asyncio.run(serve(link, listener))

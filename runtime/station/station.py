@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import socket
 import time
 import uuid
 from collections.abc import Callable
@@ -20,7 +21,8 @@ class NoAnswer(Exception):
 
 
 class Station:
-    def __init__(self, briefing: Briefing, writer: asyncio.StreamWriter) -> None:
+    def __init__(self, briefing: Briefing, writer: asyncio.StreamWriter, listener: socket.socket) -> None:
+        self.listener = listener  # for the web
         self.plant, self.data, self.simulated = briefing.plant, briefing.data, briefing.simulated
         self.history = Recorder(briefing, self.set_alarm)
         #: The newest frame. Use `current()` for anything that a person or a client will take as live.

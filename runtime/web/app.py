@@ -10,10 +10,11 @@ from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.middleware.trustedhost import TrustedHostMiddleware
 
+from ...core.discovery import modules_in
 from ...core.errors import InputError
 from ..history.recorder import HistoryUnavailable
 from ..station.station import NoAnswer, Station
-from . import alarms, health, history, tags
+from . import routes
 
 STATIC = Path(__file__).parent / "static"
 
@@ -22,8 +23,8 @@ def create_app(station: Station) -> FastAPI:
     app = FastAPI(title="heatloop", version=version("heatloop"), docs_url=None, redoc_url=None)
     app.state.station = station
     app.add_middleware(TrustedHostMiddleware, allowed_hosts=["127.0.0.1", "localhost"])
-    for routes in (tags, alarms, history, health):
-        app.include_router(routes.router)
+    for module in modules_in(routes.__name__):
+        app.include_router(module.router)
     for error, status in ((InputError, 422), (NoAnswer, 504), (HistoryUnavailable, 503)):
         app.add_exception_handler(error, lambda _, error, status=status: JSONResponse({"detail": str(error)}, status))
 

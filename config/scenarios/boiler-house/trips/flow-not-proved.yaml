@@ -4,7 +4,8 @@ plant: boiler-house
 start: {sim.outdoor_temp: -15, boiler3.enable: false}   # so that boiler 1 is wanted back
 steps:
   - {set: {boiler1.enable: false}, expect: boiler1.state == 'off', within: 6min}
-  - {wait: 70s, set: {boiler1.enable: true, sim.boiler1.water_valve.fault: stuck}, expect: not boiler1.gas_valve, for: 3min}
+  - wait: 70s
+  - {set: {boiler1.enable: true, sim.boiler1.water_valve.fault: stuck}, expect: not boiler1.gas_valve, for: 3min}
   - expect: boiler1.first_out == 'flow not proved'
   - name: nothing relights without a reset
     set: {sim.boiler1.water_valve.fault: none}

@@ -8,8 +8,8 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_l
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from ..station.station import Station
-from .common import TheStation
+from ...station.station import Station
+from ..common import TheStation
 
 router = APIRouter()
 

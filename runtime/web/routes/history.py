@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 
-from .common import TheStation, find_tag, period
+from ..common import TheStation, find_tag, period
 
 router = APIRouter(prefix="/api")
 MOST_POINTS = MOST_ENTRIES = 10_000

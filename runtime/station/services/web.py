@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import uvicorn
 
-from ..station.station import Station
-from .app import create_app
+from ...web.app import create_app
+from ..station import Station
 
 
 class _Server(uvicorn.Server):
@@ -25,5 +25,5 @@ class _Server(uvicorn.Server):
         self._station.report_now()
 
 
-async def serve_web(station: Station, listener: socket.socket) -> None:
-    await _Server(station).serve([listener])
+async def serve(station: Station) -> None:
+    await _Server(station).serve([station.listener])

@@ -7,11 +7,11 @@ from fastapi import APIRouter
 from fastapi.responses import JSONResponse
 from pydantic import Field, StrictBool, StrictFloat, StrictStr
 
-from ...core.frames import Command, Frame
-from ...core.settings import Settings
-from ...core.tags import Tag
-from ...core.units import Period
-from .common import TheStation, carry_out, find_tag
+from ....core.frames import Command, Frame
+from ....core.settings import Settings
+from ....core.tags import Tag
+from ....core.units import Period
+from ..common import TheStation, carry_out, find_tag
 
 router = APIRouter(prefix="/api")
 

@@ -7,11 +7,11 @@ from fastapi import APIRouter
 from fastapi.responses import JSONResponse
 from pydantic import Field
 
-from ...core.frames import Command, Priority
-from ...core.settings import Settings
-from ...core.units import Period
-from ..station.alarm_figures import alarm_figures
-from .common import TheStation, carry_out, period
+from ....core.frames import Command, Priority
+from ....core.settings import Settings
+from ....core.units import Period
+from ...station.alarm_figures import alarm_figures
+from ..common import TheStation, carry_out, period
 
 router = APIRouter(prefix="/api/alarms")
 _MOST_ENTRIES_COUNTED = 200_000

@@ -1,0 +1,1 @@
+"""The sections of a plant file that the station reads."""

@@ -1,0 +1,37 @@
+"""The `dashboard:` section."""
+
+from ...core.settings import Attachment, Settings, TagName
+from ...core.units import Limits, Unit
+
+
+class KeyFigure(Settings):
+    tag: TagName
+    """What to show."""
+    normal: Limits | None = None
+    """The band in which it is usually found."""
+
+
+class EnergyRatio(Settings):
+    title: str
+    """Such as Efficiency."""
+    of: TagName
+    """The total above the line."""
+    over: TagName
+    """The total below the line."""
+    factor: float = 1.0
+    """The quotient is multiplied by this."""
+    unit: Unit = ""
+    """Of the result."""
+
+
+class Dashboard(Settings):
+    picture: Attachment | None = None
+    """An SVG file beside the plant file, for the overview."""
+    key_figures: tuple[KeyFigure, ...] = ()
+    """Shown on the overview, against their normal bands."""
+    energy: tuple[TagName, ...] = ()
+    """Totals, shown by hour and by day on the energy page."""
+    energy_ratios: tuple[EnergyRatio, ...] = ()
+    """Quotients of those totals."""
+    demo: tuple[TagName, ...] = ()
+    """The disturbances that the demo's panel offers first."""

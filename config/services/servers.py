@@ -1,0 +1,7 @@
+"""The `servers:` section."""
+
+from ...core.settings import Settings
+
+
+class Servers(Settings):
+    pass

@@ -1,0 +1,1 @@
+"""The API. The `router` of every module here is served."""
