@@ -75,6 +75,9 @@ class Block:
     def restarted(self) -> None:
         """The runtime has been stopped, and this block's saved state has just been restored."""
 
+    def rewired(self) -> None:
+        """An on-line change has altered this block or something upstream. Its outputs should not jump."""
+
     def clear_totals(self) -> None:
         """A simulated warm-up has ended: forget whatever was counted during it."""
 

@@ -1,8 +1,9 @@
 """What enters a scan (samples and commands) and what leaves it (one frame)."""
 
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from .tags import Quality, Value
 
@@ -21,6 +22,9 @@ Action = Literal[
     "pulse",  # target: one of the runtime's own momentary `system.` tags
     "raise",  # target: one of the runtime's own `system.` alarms; value: its text
     "clear",
+    "experiment",  # target: a pid block; value: "step" or "relay"; details: see `runtime.scan.experiments.Plan`
+    "end-experiment",
+    "change",  # of the plant file, on line
     "speed",  # of a live simulation
 ]
 
@@ -42,6 +46,7 @@ class Command:
     reason: str = ""
     duration: float | None = None  # s
     id: str = ""  # chosen by the sender, to find the reply
+    details: dict[str, Any] | None = None  # plain data, for the actions that need more than a value
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,6 +93,24 @@ class Force:
     until: float  # frame time
 
 
+@dataclass(frozen=True, slots=True)
+class ExperimentStatus:
+    """A step or relay test on a loop. The newest on each loop is kept for an hour after its end."""
+
+    block: str
+    kind: Literal["step", "relay"]
+    state: Literal["running", "done", "failed"]
+    reason: str  # why it ended
+    started: float  # frame time
+    duration: float  # s at the most
+    packed: bytes  # doubles, since this travels in every frame
+
+    def record(self) -> tuple[list[float], list[float], list[float]]:
+        """Seconds from its start, the loop's output from each of those moments on, and the measurement then."""
+        numbers = array("d", self.packed).tolist()
+        return numbers[0::3], numbers[1::3], numbers[2::3]
+
+
 class Frame(NamedTuple):
     """The whole plant after one scan."""
 
@@ -100,6 +123,7 @@ class Frame(NamedTuple):
     replies: tuple[Reply, ...] = ()
     alarms: tuple[AlarmStatus, ...] = ()  # those not in the normal state
     forces: tuple[Force, ...] = ()
+    experiments: tuple[ExperimentStatus, ...] = ()
 
     def quality(self, slot: int) -> Quality:
         if self.values[slot] is None:

@@ -151,6 +151,10 @@ class Pid(Block):
         if changed and name != "setpoint":
             self.last_pv = None  # so the next scan takes over from the present output
 
+    def rewired(self) -> None:
+        self.last_pv, self.started = None, True
+        self.out = self._limited(self.out)
+
     def step(self, dt: float) -> None:
         target = self.sp if self.mode == self._following_mode or self.setpoint is None else self.setpoint
         if target is not None:

@@ -74,6 +74,8 @@ class Staging(_Units):
 
     duty: list[str] = State([])
     loads: deque[tuple[float, float]] = State(deque())  # duration and load, oldest first
+    span: float = State(0.0)  # s that they cover
+    area: float = State(0.0)
     under_way: bool = State(False)
     in_stage: float = State(0.0)
     high_for: float = State(0.0)
@@ -86,8 +88,6 @@ class Staging(_Units):
             raise InputError("`available` and `running` must name the same units")
         if self.down_below >= self.up_above:
             raise InputError("`down_below` must be less than `up_above`, or the stages would hunt")
-        self._span = sum(duration for duration, _ in self.loads)
-        self._area = sum(duration * load for duration, load in self.loads)
 
     def step(self, dt: float) -> None:
         self._average(dt)
@@ -108,14 +108,14 @@ class Staging(_Units):
     def _average(self, dt: float) -> None:
         if self.load is None:
             self.loads.clear()
-            self.mean_load, self._span, self._area = None, 0.0, 0.0
+            self.mean_load, self.span, self.area = None, 0.0, 0.0
             return
         self.loads.append((dt, self.load))
-        self._span, self._area = self._span + dt, self._area + dt * self.load
-        while self._span - self.loads[0][0] >= self.averaging - TIME_TOLERANCE:
+        self.span, self.area = self.span + dt, self.area + dt * self.load
+        while self.span - self.loads[0][0] >= self.averaging - TIME_TOLERANCE:
             duration, load = self.loads.popleft()
-            self._span, self._area = self._span - duration, self._area - duration * load
-        self.mean_load = self._area / self._span
+            self.span, self.area = self.span - duration, self.area - duration * load
+        self.mean_load = self.area / self.span
 
     def _decide(self, dt: float) -> None:
         stage, load = self.stage, self.mean_load

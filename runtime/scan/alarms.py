@@ -14,6 +14,11 @@ from ...core.units import format_duration
 
 LONGEST_SHELVING = 24 * 3600.0  # s
 _TIME_TOLERANCE = 1e-9  # s
+_STATE = ("active", "acknowledged", "suppressed", "in_service", "shelved_until", "since", "waited")
+
+
+def _system_entry(text: str) -> AlarmEntry:
+    return AlarmEntry(when=Condition("false"), priority="high", text=text[:2000])
 
 
 def _never() -> bool:
@@ -142,7 +147,7 @@ class Alarms:
         """Raise or clear one of the runtime's own alarms."""
         alarm = self._alarms.get(name)
         if active:
-            entry = AlarmEntry(when=Condition("false"), priority="high", text=text[:2000])
+            entry = _system_entry(text)
             alarm = self._alarms.setdefault(name, Alarm(name, entry))
             alarm.entry = entry
         if alarm and alarm.active != active:
@@ -213,6 +218,24 @@ class Alarms:
             for name in self._abnormal
             if (alarm := self._alarms[name]).when is not _never  # the runtime raises its own afresh
         }
+
+    def snapshot(self) -> dict[str, Any]:
+        """The exact state, in the order in which the alarms became abnormal."""
+        waiting = [name for name, alarm in self._alarms.items() if alarm.waited is not None or alarm.since]
+        return {
+            name: {key: getattr(alarm, key) for key in _STATE} | {"text": alarm.entry.text, "own": alarm.when is _never}
+            for name in (*self._abnormal, *waiting)
+            if (alarm := self._alarms[name])
+        }
+
+    def resume(self, snapshot: dict[str, Any]) -> None:
+        for name, state in snapshot.items():
+            if state["own"]:
+                self._alarms[name] = Alarm(name, _system_entry(state["text"]))
+            if alarm := self._alarms.get(name):
+                for key in _STATE:
+                    setattr(alarm, key, state[key])
+                self._changed(alarm)
 
     def restore(self, saved: dict[str, Any], stopped_for: float) -> None:
         for name, state in saved.items():

@@ -1,18 +1,20 @@
 """The scan engine."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from ...config.plant import BlockPlan, Plant
+from ...config.plant import BlockPlan, Plant, find_all
 from ...controllers import Block
-from ...core.errors import InputError, Refused, unknown
+from ...core.errors import InputError, Refused
 from ...core.frames import Command, Event, Frame, Reply, Samples
-from ...core.settings import Attachment
-from ...core.tags import FINITE, NOT_WRITABLE, Value
+from ...core.settings import Attachment, Formula
+from ...core.tags import FINITE, Value
 from .alarms import Alarms
+from .commands import obey
+from .experiments import Experiments
 from .forces import Forces
 from .steps import Step, bind_step, checked
 
@@ -31,9 +33,12 @@ class RunningBlock:
     #: Parameters changed while running, which a restart must bring back.
     retuned: set[str] = field(default_factory=set)
 
+    def stop(self) -> None:
+        self.failed, self.step = True, lambda dt: None
+
 
 @dataclass(slots=True)
-class _Task:
+class Task:
     name: str
     every: int  # ticks
     blocks: list[RunningBlock] = field(default_factory=list)
@@ -48,7 +53,8 @@ class Engine:
     Time is counted in ticks of the fastest task's period.
     """
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, kept: Mapping[str, Block] | None = None) -> None:
+        """`kept` are blocks that another engine is still running; they are not touched until `connect`."""
         self.plant = plant
         self.period = plant.period
         self.values: list[Any] = [tag.initial for tag in plant.tags]
@@ -57,41 +63,46 @@ class Engine:
         self._booleans = {slot for slot, tag in enumerate(plant.tags) if tag.kind == "boolean"}
         self._outputs = [(slot, plant.tags[slot].safe) for slot in plant.outputs]
         self._heartbeats = [slot for slot, tag in enumerate(plant.tags) if tag.heartbeat]
-        self._events: list[Event] = []
-        self._doubted: set[int] = set()  # samples that their source doubts
-        self._uncertain: set[int] = set()  # block outputs that rest on a doubted or forced value
+        self.events: list[Event] = []  # for the next frame
+        self.doubted: set[int] = set()  # samples that their source doubts
+        self.uncertain: set[int] = set()  # block outputs that rest on a doubted or forced value
         self._pulsed: list[int] = []  # in this scan
 
         by_speed = sorted(plant.tasks, key=plant.tasks.__getitem__)
-        self._tasks = {name: _Task(name, round(plant.tasks[name] / self.period)) for name in by_speed}
+        self.tasks = {name: Task(name, round(plant.tasks[name] / self.period)) for name in by_speed}
         for reader in (*plant.blocks.values(), *plant.alarms.values()):
             for expression in reader.expressions():
-                self._tasks[reader.task].previous.update(dict.fromkeys(expression.reads_previous))
+                self.tasks[reader.task].previous.update(dict.fromkeys(expression.reads_previous))
         self._previous: dict[int, Any] = {}
-        self._owners: dict[int, tuple[RunningBlock, str]] = {}  # of the tags that blocks take commands on
-        self.blocks = {name: self._start(plan) for name, plan in plant.blocks.items()}
-        self.alarms = Alarms(plant.alarms, self.values, self._previous, self._events.append)
-        self.forces = Forces(self.values, self._events.append)
+        self.owners: dict[int, tuple[RunningBlock, str]] = {}  # of the tags that blocks take commands on
+        self.blocks = {name: self._start(plan, (kept or {}).get(name)) for name, plan in plant.blocks.items()}
+        self.alarms = Alarms(plant.alarms, self.values, self._previous, self.events.append)
+        self.forces = Forces(self.values, self.events.append)
+        self.experiments = Experiments(self)
 
-    def _start(self, plan: BlockPlan) -> RunningBlock:
-        running = RunningBlock(plan, *self._create(plan))
-        self._tasks[plan.task].blocks.append(running)
-        for name, slot in (
-            *((port, slot) for (port, _), slot in plan.outputs.items()),
-            *plan.settings.items(),
-        ):
+    def _start(self, plan: BlockPlan, kept: Block | None) -> RunningBlock:
+        block = kept or plan.create()
+        running = RunningBlock(plan, block, self._bind(plan, block))
+        self.tasks[plan.task].blocks.append(running)
+        for name, slot in (*((port, slot) for (port, _), slot in plan.outputs.items()), *plan.settings.items()):
             if self.plant.tags[slot].write:
-                self._owners[slot] = (running, name)
-        self.publish(running)
+                self.owners[slot] = (running, name)
+        if kept is None:
+            self.connect(running)
+            self.publish(running)
         return running
 
-    def _create(self, plan: BlockPlan) -> tuple[Block, Step]:
-        block = plan.create()
-        block.announce = partial(self._announce, plan.name)
-        return block, bind_step(plan, block, self.plant.tags, self.values, self._previous)
+    def _bind(self, plan: BlockPlan, block: Block) -> Step:
+        return bind_step(plan, block, self.plant.tags, self.values, self._previous)
+
+    def connect(self, running: RunningBlock) -> None:
+        """Point a block's formulas and announcements at this engine."""
+        running.block.announce = partial(self._announce, running.plan.name)
+        for _, formula in find_all(Formula, running.block.parameters()) if running.plan.formulas else ():
+            formula.read = running.plan.formulas[formula.text].bind(self.values, self._previous)
 
     def _announce(self, block: str, text: str) -> None:
-        self._events.append(Event("block", block, "announced", text))
+        self.events.append(Event("block", block, "announced", text))
 
     def publish(self, running: RunningBlock) -> None:
         """Show a block's outputs and writable parameters as they stand between scans."""
@@ -104,7 +115,7 @@ class Engine:
             self.values[slot] = checked(tags[slot], getattr(running.block, name))
 
     def _has_scanned(self) -> bool:
-        return next(iter(self._tasks.values())).last_tick is not None
+        return next(iter(self.tasks.values())).last_tick is not None
 
     def scan(self, tick: int, stamp: float, samples: Samples = _NO_SAMPLES, commands: Sequence[Command] = ()) -> Frame:
         """Read, run and write once. `tick` must rise; where it skips, the blocks get a longer `dt`."""
@@ -114,15 +125,17 @@ class Engine:
         if forces.by_slot:
             forces.uncover(time)
         self._read(samples)
-        replies = tuple([self._obey(command) for command in commands]) if commands else ()
+        replies = tuple([obey(self, command) for command in commands]) if commands else ()
         for slot in forces.by_slot:
             forces.cover(slot)
 
-        for task in self._tasks.values():
+        for task in self.tasks.values():
             last = task.last_tick
             if last is None or tick // task.every > last // task.every:
                 self._run(task, (task.every if last is None else tick - last) * self.period)
                 task.last_tick = tick
+        if self.experiments.by_block:
+            self.experiments.watch()
         for slot in self._heartbeats:
             values[slot] = not values[slot]
         return self._frame(time, stamp, replies)
@@ -139,11 +152,11 @@ class Engine:
                 values[slot] = value
                 continue
             values[slot] = checked(self.plant.tags[slot], value)
-        if self._doubted or samples.uncertain:
-            self._doubted.difference_update(samples.slots)
-            self._doubted |= samples.uncertain
+        if self.doubted or samples.uncertain:
+            self.doubted.difference_update(samples.slots)
+            self.doubted |= samples.uncertain
 
-    def _run(self, task: _Task, dt: float) -> None:
+    def _run(self, task: Task, dt: float) -> None:
         values = self.values
         if task.previous:
             first = task.last_tick is None
@@ -151,9 +164,9 @@ class Engine:
         for slot in task.pulses:
             values[slot] = True
 
-        marking = self._doubted or self.forces.by_slot
+        marking = self.doubted or self.forces.by_slot
         if not marking:
-            self._uncertain.clear()
+            self.uncertain.clear()
         for running in task.blocks:
             try:
                 running.step(dt)
@@ -171,8 +184,8 @@ class Engine:
     def _mark(self, running: RunningBlock) -> None:
         """Pass uncertainty on to a block's outputs, and put any forces back on them."""
         plan, forced = running.plan, self.forces.by_slot
-        doubtful = any(slot in self._uncertain or slot in self._doubted or slot in forced for slot in plan.direct_reads)
-        (self._uncertain.update if doubtful else self._uncertain.difference_update)(plan.outputs.values())
+        doubtful = any(slot in self.uncertain or slot in self.doubted or slot in forced for slot in plan.direct_reads)
+        (self.uncertain.update if doubtful else self.uncertain.difference_update)(plan.outputs.values())
         if forced and not running.failed:
             for slot in forced.keys() & plan.outputs.values():
                 self.forces.cover(slot)
@@ -181,7 +194,7 @@ class Engine:
         """Stop a block that has raised. Its outputs are bad, and so safe, until a person restarts it."""
         name = running.plan.name
         log.error("block %s failed", name, exc_info=error)
-        running.failed, running.step = True, _idle
+        running.stop()
         for slot in running.plan.outputs.values():
             self.values[slot] = None
             self.forces.by_slot.pop(slot, None)
@@ -197,72 +210,22 @@ class Engine:
         shown = tuple(values)
         while self._pulsed:
             values[self._pulsed.pop()] = False
-        events = tuple(self._events)
-        self._events.clear()
+        events = tuple(self.events)
+        self.events.clear()
         uncertain = _NONE_UNCERTAIN
-        if self._doubted or self._uncertain or forced:
-            uncertain = frozenset(self._doubted | self._uncertain | forced.keys())
+        if self.doubted or self.uncertain or forced:
+            uncertain = frozenset(self.doubted | self.uncertain | forced.keys())
         forces = tuple(forced.values()) if forced else ()
-        return Frame(time, stamp, shown, uncertain, outputs, events, replies, self.alarms.statuses, forces)
+        alarms, experiments = self.alarms.statuses, self.experiments.statuses
+        return Frame(time, stamp, shown, uncertain, outputs, events, replies, alarms, forces, experiments)
 
     def safe_outputs(self) -> tuple[Value | None, ...]:
         return tuple(safe for _, safe in self._outputs)
 
-    def _obey(self, command: Command) -> Reply:
-        action, target = command.action, command.target
-        slot = self.plant.slots.get(target)
-        old = None if slot is None else self.values[slot]
-        place = len(self._events)  # so that the journal has the command before its effects
-        try:
-            self._carry_out(command)
-        except InputError as refusal:
-            text = f"{action}: {refusal}"
-            self._events.append(Event("command", target[:200], "refused", text, command.who, old))
-            return Reply(command.id, False, message=str(refusal))
-        if action not in ("raise", "clear", "pulse"):
-            changes = slot is not None and action in ("write", "force")
-            new = self.plant.tags[slot].accept(command.value) if slot is not None and changes else None
-            event = Event("command", target, action, command.reason, command.who, old if changes else None, new)
-            self._events.insert(place, event)
-        return Reply(command.id, True)
-
-    def _carry_out(self, command: Command) -> None:
-        match command.action:
-            case "write":
-                self._write(command.target, command.value)
-            case "pulse":
-                self._pulse(self.plant.lookup(command.target)[0])
-            case "force":
-                self.forces.force(*self.plant.lookup(command.target), command, self.time)
-            case "release":
-                self.forces.release(*self.plant.lookup(command.target))
-            case "raise" | "clear":
-                self.alarms.set_system(command.target, command.action == "raise", str(command.value))
-            case "reload":
-                self._reload(command.target, str(command.value))
-            case "restart":
-                self._restart(self._running(command.target))
-            case "speed":
-                pass  # the caller keeps the time; here it is only journalled
-            case _:
-                self.alarms.command(command)
-
-    def _write(self, name: str, written: object) -> None:
-        slot, tag = self.plant.lookup(name)
-        if tag.write is None:
-            raise Refused(f"{name} cannot be written: {NOT_WRITABLE[tag.source]}")
-        value = tag.accept(written)
-        if slot in self._owners:
-            running, attribute = self._owners[slot]
-            self.tell(running, attribute, value)
-        elif not tag.momentary:
-            self.values[slot] = value
-        elif value:
-            self._pulse(slot)
-
-    def _pulse(self, slot: int) -> None:
+    def pulse(self, slot: int) -> None:
+        """Make a momentary tag true for the next scan of each task."""
         self._pulsed.append(slot)
-        for task in self._tasks.values():
+        for task in self.tasks.values():
             task.pulses.add(slot)
 
     def tell(self, running: RunningBlock, name: str, value: Value | Attachment) -> None:
@@ -277,35 +240,22 @@ class Engine:
         except Exception as error:
             self._contain(running, error)
             raise Refused(f"{plan.name} failed on this command") from None
-        if name in plan.settings:
+        if plan.type.declarations[name].role == "parameter":
             running.retuned.add(name)
         if (slot := plan.settings.get(name, plan.outputs.get((name, None)))) is not None:
             self.values[slot] = checked(self.plant.tags[slot], getattr(running.block, name))
 
-    def _running(self, name: str) -> RunningBlock:
-        if name not in self.blocks:
-            raise Refused(unknown("block", name, self.blocks))
-        return self.blocks[name]
-
-    def _reload(self, target: str, text: str) -> None:
-        block, _, parameter = target.rpartition(".")
-        running = self._running(block)
-        old = running.block.parameters().get(parameter)
-        if not isinstance(old, Attachment):
-            raise Refused(f"{target} is not a file")
-        self.tell(running, parameter, Attachment(old.name, text))
-
-    def _restart(self, running: RunningBlock) -> None:
-        if not running.failed:
-            raise Refused(f"{running.plan.name} has not failed")
-        block, step = self._create(running.plan)
+    def restart(self, running: RunningBlock) -> None:
+        """Put a new block in the place of one that has failed."""
+        block = running.plan.create()
         try:
             for name in sorted(running.retuned):
                 block.command(name, getattr(running.block, name))
             block.restore(running.block.save(), lasting_only=True)
         except Exception:  # what it left behind may be why it failed
-            block, step = self._create(running.plan)
-        running.block, running.step, running.failed = block, step, False
+            block = running.plan.create()
+        running.block, running.step, running.failed = block, self._bind(running.plan, block), False
+        self.connect(running)
         self.alarms.set_system(f"system.block.{running.plan.name}", False)
 
     def end_warm_up(self) -> None:
@@ -315,7 +265,3 @@ class Engine:
 
     def failed_blocks(self) -> list[str]:
         return [name for name, running in self.blocks.items() if running.failed]
-
-
-def _idle(dt: float) -> None:
-    """The step of a block that has failed."""

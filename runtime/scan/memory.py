@@ -12,20 +12,23 @@ def remember(engine: Engine) -> dict[str, Any]:
         for slot, tag in enumerate(engine.plant.tags)
         if tag.source == "setting" and not tag.momentary
     }
-    blocks = {name: _remember_block(running) for name, running in engine.blocks.items()}
+    blocks = {name: remember_block(running) for name, running in engine.blocks.items()}
+    for name, test in engine.experiments.by_block.items():
+        if test.state == "running":  # a restart must find the loop as it was before the test
+            blocks[name]["state"] |= {"mode": test.mode, "out": test.base, "manual_out": test.base, "last_pv": None}
     return {"tags": tags, "blocks": blocks, "alarms": engine.alarms.save()}
 
 
-def _remember_block(running: RunningBlock) -> dict[str, Any]:
+def remember_block(running: RunningBlock) -> dict[str, Any]:
     try:
         state = running.block.save()
     except Exception:  # one block's fault must not cost the others their memory
         state = {}
-    saved = {"type": _type_of(running), "state": state}
-    if running.retuned:
+    saved = {"type": type_of(running), "state": state}
+    if retuned := sorted(running.retuned & running.plan.settings.keys()):
         saved["retuned"] = {
-            name: {"value": getattr(running.block, name), "in_file": _in_file(running, name)}
-            for name in sorted(running.retuned)
+            name: {"value": getattr(running.block, name), "in_file": parameter_in_file(running, name)}
+            for name in retuned
         }
     return saved
 
@@ -47,11 +50,11 @@ def recall(engine: Engine, saved: dict[str, Any], stopped_for: float, resume: bo
                 dropped.append(str(error))
     for name, stored in saved["blocks"].items():
         running = engine.blocks.get(name)
-        if running and stored["type"] == _type_of(running):
+        if running and stored["type"] == type_of(running):
             try:
                 for parameter, tuned in stored.get("retuned", {}).items():
                     # A value edited in the plant file since is the newer decision.
-                    if parameter in running.plan.settings and tuned["in_file"] == _in_file(running, parameter):
+                    if parameter in running.plan.settings and tuned["in_file"] == parameter_in_file(running, parameter):
                         engine.tell(running, parameter, tuned["value"])
                 running.block.restore(stored["state"], lasting_only=not resume)
                 running.block.restarted()
@@ -62,9 +65,9 @@ def recall(engine: Engine, saved: dict[str, Any], stopped_for: float, resume: bo
     return dropped
 
 
-def _type_of(running: RunningBlock) -> str:
+def type_of(running: RunningBlock) -> str:
     return running.plan.type.type_name or running.plan.type.__qualname__
 
 
-def _in_file(running: RunningBlock, parameter: str) -> Any:
+def parameter_in_file(running: RunningBlock, parameter: str) -> Any:
     return running.plan.parameters.get(parameter, running.plan.type.declarations[parameter].default)

@@ -9,9 +9,8 @@ from functools import lru_cache
 from numbers import Real
 from typing import Any
 
-from ...config.plant import BlockPlan, find_all
+from ...config.plant import BlockPlan
 from ...controllers import Block
-from ...core.settings import Formula
 from ...core.tags import FINITE, Tag, Value
 
 Step = Callable[[float], None]
@@ -35,9 +34,6 @@ def bind_step(plan: BlockPlan, block: Block, tags: Sequence[Tag], values: list[A
     def given(value: Any) -> str:
         arguments.append(value)
         return f"a{len(arguments) - 1}"
-
-    for _, formula in find_all(Formula, block.parameters()) if plan.formulas else ():
-        formula.read = plan.formulas[formula.text].bind(values, previous)
 
     reading, needed = [], []
     for (port, key), expression in plan.inputs.items():
