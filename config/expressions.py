@@ -48,7 +48,7 @@ def _or_bad(function: Callable[..., float]) -> Callable[..., float | None]:
 
 _PARTIAL = {"sqrt": math.sqrt, "exp": math.exp, "ln": math.log, "log10": math.log10}
 _PARTIAL |= {"round": lambda x: float(math.floor(x + 0.5)), "floor": lambda x: float(math.floor(x))}
-_HELPERS: dict[str, Any] = {name: _or_bad(function) for name, function in _PARTIAL.items()} | {
+HELPERS: dict[str, Any] = {name: _or_bad(function) for name, function in _PARTIAL.items()} | {
     "power": _or_bad(math.pow),
     "remainder": _or_bad(lambda a, b: a % b),
     "min": min,
@@ -80,6 +80,10 @@ class Expression:
     def constant(self) -> bool:
         return not (self.reads or self.reads_previous)
 
+    def inline(self, name_of: Callable[[Any], str]) -> str:
+        """Its code, for use within other code that has `values`, `previous` and the `HELPERS`."""
+        return re.sub(r"\ba(\d+)\b", lambda match: name_of(self.arguments[int(match[1])]), self.code)
+
     def bind(self, values: Sequence[Any], previous: Any = None) -> Reader:
         """A function that gives the value now, or None if it is bad."""
         return _maker(self.code, len(self.arguments))(values, previous, *self.arguments)
@@ -88,7 +92,7 @@ class Expression:
 @lru_cache(maxsize=4096)
 def _maker(code: str, arguments: int) -> Callable[..., Reader]:
     names = "".join(f", a{place}" for place in range(arguments))
-    return eval(f"lambda values, previous{names}: lambda: {code}", _HELPERS)
+    return eval(f"lambda values, previous{names}: lambda: {code}", HELPERS)
 
 
 def compile_expression(text: str, lookup: Lookup, kind: Kind | None = None) -> Expression:

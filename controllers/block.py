@@ -17,7 +17,20 @@ from .declarations import REQUIRED, Declaration
 Wired = Literal["constant", "setting", "signal"]
 
 
-class Block:
+class _Declaring(type):
+    """Gathers a block class's declarations."""
+
+    def __new__(cls, name: str, bases: tuple[type, ...], namespace: dict[str, Any]) -> type:
+        own = {key: namespace.pop(key) for key in list(namespace) if isinstance(namespace[key], Declaration)}
+        if len(own) > 24:  # Python's quick attribute look-up holds for 30 names; slots have no such limit
+            namespace["__slots__"] = tuple(own)
+        made: Any = super().__new__(cls, name, bases, namespace)
+        annotations = get_annotations(made, eval_str=True)
+        made.declarations = made.declarations | {key: own[key].annotated(key, annotations[key]) for key in own}
+        return made
+
+
+class Block(metaclass=_Declaring):
     """One piece of control logic. Ports are plain attributes: the scan sets the inputs, calls `step`, and
     reads the outputs. A test can do the same:
 
@@ -29,13 +42,6 @@ class Block:
     #: Whether what it reads and writes is part of a protection, and so cannot be forced.
     protective: ClassVar[bool] = False
     declarations: ClassVar[dict[str, Declaration]] = {}
-
-    def __init_subclass__(cls) -> None:
-        cls.declarations = dict(cls.declarations)
-        for name, annotation in get_annotations(cls, eval_str=True).items():
-            if isinstance(declared := vars(cls).get(name), Declaration):
-                cls.declarations[name] = declared.annotated(name, annotation)
-                delattr(cls, name)
 
     def __init__(self, wired: Mapping[str, Wired] | None = None, /, **given: Any) -> None:
         """`given` holds the parameters, and first values for any ports."""

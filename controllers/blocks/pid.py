@@ -1,6 +1,5 @@
 """The PID controller."""
 
-import math
 from typing import Any, Literal
 
 import simple_pid
@@ -18,6 +17,9 @@ _ANSWER: Any = {"unit": "[out]", "default": None, "delayed": True, "answer_to": 
 class _Terms(simple_pid.PID):
     """simple-pid's three terms, with no clock and no limits, and with its memory in the block's hands."""
 
+    _proportional: float
+    _derivative: float
+
     def __init__(self) -> None:
         super().__init__(sample_time=None, time_fn=float)
 
@@ -25,8 +27,8 @@ class _Terms(simple_pid.PID):
         self, setpoint: float, pv: float, last_pv: float, integral: float, dt: float
     ) -> tuple[float, float, float]:
         self.setpoint, self._last_input, self._integral = setpoint, last_pv, integral
-        self(pv, dt)
-        return self.components
+        self.__call__(pv, dt)  # by name, which Python runs faster than self(…)
+        return self._proportional, self._integral, self._derivative
 
 
 class Pid(Block):
@@ -195,7 +197,7 @@ class Pid(Block):
             dt = 1e-12  # the first output is exactly the one taken over
 
         before = self.integral
-        if self.setpoint_weight != 1 and self.integral_time:
+        if self.setpoint_weight < 1.0 and self.integral_time:
             before -= self._terms.Kp * (1 - self.setpoint_weight) * (setpoint - last_setpoint)
         proportional, integral, derivative = self._terms.advance(setpoint, pv, last_pv, before, dt)
         if self.derivative_time:
@@ -213,15 +215,19 @@ class Pid(Block):
 
         others = proportional + derivative + feedforward
         out = others + integral
-        if math.isnan(out):  # finite inputs can still overflow into NaN, which must not reach the state
-            self._fall_back(dt)
-            return
         low, high = self.limits
         # The integral may carry the output up to a limit, but no further.
         if out >= high:
-            out, status, integral = high, "high limit", min(integral, max(before, high - others))
+            out, status = high, "high limit"
+            if integral > before:
+                integral = max(before, high - others)
         elif out <= low:
-            out, status, integral = low, "low limit", max(integral, min(before, low - others))
+            out, status = low, "low limit"
+            if integral < before:
+                integral = min(before, low - others)
+        elif not out > low:  # finite inputs can still overflow into NaN, which must not reach the state
+            self._fall_back(dt)
+            return
 
         self.out, self.status = out, status
         self.proportional, self.integral, self.derivative = proportional, integral, derivative
@@ -257,4 +263,5 @@ class Pid(Block):
         self.failed = self.bad_for > self.fallback_delay
 
     def _limited(self, out: float) -> float:
-        return min(max(out, self.limits[0]), self.limits[1])
+        low, high = self.limits
+        return low if out < low else high if out > high else out

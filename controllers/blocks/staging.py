@@ -34,6 +34,10 @@ class _Units(Block):
             if running:
                 self.run_time[unit] += dt
         hours = self.run_time.__getitem__
+        if len(duty) == count and set(duty).issubset(available):
+            lead = max(self.run_time.values()) - min(self.run_time.values())
+            if not self.rotate_after or lead < self.rotate_after:
+                return duty
         duty = sorted((unit for unit in duty if unit in available), key=hours)
         resting = sorted((unit for unit in available if unit not in duty), key=hours)
         worn = duty and resting and self.rotate_after and hours(duty[-1]) - hours(resting[0]) >= self.rotate_after
@@ -43,7 +47,7 @@ class _Units(Block):
 
     def _call(self, duty: list[str], available: list[str]) -> None:
         """Call the duty units. One that is being relieved carries on until they all deliver."""
-        handing_over = not all(self.running[unit] for unit in duty)
+        handing_over = not all(map(self.running.get, duty))
         for unit, called in self.run.items():
             relieved = called and handing_over and bool(self.running[unit]) and unit in available
             self.run[unit] = unit in duty or relieved
@@ -164,7 +168,7 @@ class DutyStandby(_Units):
             self.failed = []
         if self.enable and self.duty:
             self._watch(self.duty[0], dt)
-        available = [unit for unit in self.running if unit not in self.failed]
+        available = [unit for unit in self.running if unit not in self.failed] if self.failed else list(self.running)
         duty = self._choose(self.duty, available, 1 if self.enable else 0, dt)
         if duty != self.duty:
             self.duty, self.starting_for = duty, 0.0

@@ -59,7 +59,8 @@ class Engine:
         self.period = plant.period
         self.values: list[Any] = [tag.initial for tag in plant.tags]
         self.time = 0.0
-        self._limits = [(tag.range or FINITE) if tag.kind == "number" else _NO_NUMBER for tag in plant.tags]
+        limits = [(tag.range or FINITE) if tag.kind == "number" else _NO_NUMBER for tag in plant.tags]
+        self._lows, self._highs = zip(*limits, strict=True)
         self._booleans = {slot for slot, tag in enumerate(plant.tags) if tag.kind == "boolean"}
         self._outputs = [(slot, plant.tags[slot].safe) for slot in plant.outputs]
         self._heartbeats = [slot for slot, tag in enumerate(plant.tags) if tag.heartbeat]
@@ -141,17 +142,12 @@ class Engine:
         return self._frame(time, stamp, replies)
 
     def _read(self, samples: Samples) -> None:
-        values, limits, booleans = self.values, self._limits, self._booleans
+        values, lows, highs, booleans = self.values, self._lows, self._highs, self._booleans
         for slot, value in zip(samples.slots, samples.values, strict=True):
-            if type(value) is float:
-                low, high = limits[slot]
-                if low <= value <= high:
-                    values[slot] = value
-                    continue
-            elif type(value) is bool and slot in booleans:
-                values[slot] = value
-                continue
-            values[slot] = checked(self.plant.tags[slot], value)
+            fits = (
+                lows[slot] <= value <= highs[slot] if type(value) is float else type(value) is bool and slot in booleans
+            )
+            values[slot] = value if fits else checked(self.plant.tags[slot], value)
         if self.doubted or samples.uncertain:
             self.doubted.difference_update(samples.slots)
             self.doubted |= samples.uncertain

@@ -9,7 +9,8 @@ from functools import lru_cache
 from numbers import Real
 from typing import Any
 
-from ...config.plant import BlockPlan
+from ...config.expressions import HELPERS
+from ...config.plant import BlockPlan, Key
 from ...controllers import Block
 from ...core.tags import FINITE, Tag, Value
 
@@ -35,46 +36,44 @@ def bind_step(plan: BlockPlan, block: Block, tags: Sequence[Tag], values: list[A
         arguments.append(value)
         return f"a{len(arguments) - 1}"
 
+    def attribute(port: str, key: Key) -> str:
+        return f"block.{port}" if key is None else f"block.{port}[{given(key)}]"
+
     reading, needed = [], []
     for (port, key), expression in plan.inputs.items():
         if expression.constant:
             _put(block, port, key, expression.bind(values)())
             continue
-        target = f"block.{port}" if key is None else f"block.{port}[{given(key)}]"
-        if expression.slot is None:
-            source = f"{given(expression.bind(values, previous))}()"
-        else:
-            source = f"values[{given(expression.slot)}]"
+        target = attribute(port, key)
         if not plan.type.declarations[port].takes_bad:
             needed.append(f"i{len(needed)}")
             target = f"{needed[-1]} = {target}"
-        reading.append(f"{target} = {source}")
+        reading.append(f"{target} = {expression.inline(given)}")
 
-    writing, slots = [], []
+    writing, targets = [], []
     for (port, key), slot in plan.outputs.items():
-        tag = tags[slot]
+        tag, place = tags[slot], given(slot)
         if tag.kind == "number":
-            low, high = tag.range or FINITE
-            fits = f"type(value) is float and {given(low)} <= value <= {given(high)}"
-        elif tag.kind == "boolean":
-            fits = "value is False or value is True"
+            low, high = map(given, tag.range) if tag.range else FINITE
+            fits = f"type(value) is float and {low} <= value and value <= {high}"
         else:
-            fits = f"value in {given(frozenset(tag.labels))}"
-        slots.append(f"values[{given(slot)}]")
-        writing.append(f"value = block.{port}" if key is None else f"value = block.{port}[{given(key)}]")
-        writing.append(f"{slots[-1]} = value if {fits} else checked({given(tag)}, value)")
+            fits = "value is False or value is True" if tag.kind == "boolean" else f"value is values[{place}]"
+        targets.append(f"values[{place}]")
+        writing.append(f"value = {attribute(port, key)}")
+        writing.append(f"{targets[-1]} = value if {fits} else checked(tags[{place}], value)")
 
-    stepping = ["step(dt)"]
+    stepping = ["block.step(dt)"]
     if needed:
         any_bad = f"if {' is None or '.join(needed)} is None:"
         if plan.type.step_bad is Block.step_bad:
-            stepping = [any_bad, f"    {' = '.join([*slots, '_'])} = None", "    return", "step(dt)"]
+            stepping = [any_bad, f"    {' = '.join([*targets, '_'])} = None", "    return", *stepping]
         else:
-            stepping = [any_bad, "    block.step_bad(dt)", "else:", "    step(dt)"]
-    return _maker((*reading, *stepping, *writing), len(arguments))(block, block.step, values, *arguments)
+            stepping = [any_bad, "    block.step_bad(dt)", "else:", "    block.step(dt)"]
+    make = _maker(plan.type, (*reading, *stepping, *writing), len(arguments))
+    return make(block, tags, values, previous, *arguments)
 
 
-def _put(block: Block, port: str, key: int | str | None, value: Value) -> None:
+def _put(block: Block, port: str, key: Key, value: Value) -> None:
     if key is None:
         setattr(block, port, value)
     else:
@@ -82,10 +81,11 @@ def _put(block: Block, port: str, key: int | str | None, value: Value) -> None:
 
 
 @lru_cache(maxsize=4096)
-def _maker(lines: tuple[str, ...], arguments: int) -> Callable[..., Step]:
+def _maker(block_type: type[Block], lines: tuple[str, ...], arguments: int) -> Callable[..., Step]:
+    """One for each type of block too, since Python tunes a function's code to the type that it meets."""
     names = "".join(f", a{place}" for place in range(arguments))
     body = "".join(f"        {line}\n" for line in lines)
-    source = f"def make(block, step, values{names}):\n    def run(dt):\n{body}    return run\n"
-    scope: dict[str, Any] = {"checked": checked}
-    exec(compile(source, "<block wiring>", "exec"), scope)
+    source = f"def make(block, tags, values, previous{names}):\n    def run(dt):\n{body}    return run\n"
+    scope = HELPERS | {"checked": checked, "type": type}
+    exec(compile(source, f"<wiring of {block_type.__name__}>", "exec"), scope)
     return scope["make"]

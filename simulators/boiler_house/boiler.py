@@ -19,7 +19,7 @@ class Boiler:
     def __init__(self, house: Simulator, name: str) -> None:
         self.furnace = Furnace(house, name)
         self.water_valve = house.actuator(f"{name}.water_valve", travel_time=60)
-        self._water_flow = house.sensor(f"{name}.water_flow", "kg/s", lag=0.5, noise=0.1, resolution=0.1)
+        self.water_flow = house.sensor(f"{name}.water_flow", "kg/s", lag=0.5, noise=0.1, resolution=0.1)
         self._inlet = house.sensor(f"{name}.inlet_temp", "degC", lag=5, noise=0.03, resolution=0.01)
         self._outlet = house.sensor(f"{name}.outlet_temp", "degC", lag=5, noise=0.03, resolution=0.01)
         self._flue = house.sensor(f"{name}.flue_temp", "degC", lag=10, noise=0.1, resolution=0.1)
@@ -40,7 +40,8 @@ class Boiler:
         water = _HALF_WATER * SPECIFIC_HEAT * (self._middle_temp + self.outlet_temp)
         return water + self._through_metal * _METAL_LAG
 
-    def step(self, dt: float, inlet_temp: float, flow: float) -> None:
+    def step(self, dt: float, inlet_temp: float) -> None:
+        flow = self.water_flow.true
         released, flue_flow = self.furnace.released, self.furnace.flue_flow
         middle, outlet = self._middle_temp, self.outlet_temp
         absorbed, self.flue_temp = 0.0, middle
@@ -58,5 +59,5 @@ class Boiler:
         self.outlet_temp += (flow * (middle - outlet) + half) * dt / _HALF_WATER
         self.output = flow * SPECIFIC_HEAT * (outlet - inlet_temp)
         self.casing_loss = standing_loss + released * _RADIATION_LOSS
-        self._water_flow.true, self._inlet.true = flow, inlet_temp
+        self._inlet.true = inlet_temp
         self._outlet.true, self._flue.true = self.outlet_temp, self.flue_temp

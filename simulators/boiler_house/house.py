@@ -22,6 +22,7 @@ _HEADER_WATER = 1000.0  # kg in each of the suction, inlet and supply headers
 _PUMP_HEAD, _PUMP_DROOP = 700.0, 0.0145  # kPa at full speed and no flow; kPa per (kg/s)²
 _MAKEUP_HEAD, _MAKEUP_DROOP, _MAKEUP_SUCTION = 700.0, 55.0, 150.0  # kPa; kPa per kg/s; kPa
 _RECIRCULATION_HEAD, _RECIRCULATION_VALVE, _BYPASS_VALVE = 300.0, 4.5, 5.0  # kPa; kg/s per √kPa, wide open
+_THERMAL_STEP = 2.0  # s
 _WATER_INERTIA = 1.5  # s
 _LOSS = 0.03  # of the network's flow
 _FILL_PRESSURE, _RELIEF_PRESSURE, _VESSEL = 300.0, 550.0, 10.0  # kPa, kPa, kg per kPa
@@ -96,7 +97,7 @@ class BoilerHouse(Simulator):
         }
 
     def start(self, cold: bool) -> None:
-        self._network.follow_weather(self._outdoor.value, math.inf)
+        self._conductance = self._network.follow_weather(self._outdoor.value, math.inf)
         supply, back = (_COLD_TEMP,) * 2 if cold else (self._network.design_supply, self._network.design_return)
         self._network.fill(supply, back)
         for boiler in self._boilers:
@@ -105,7 +106,9 @@ class BoilerHouse(Simulator):
         self._recirculation = self._lost = 0.0  # kg/s
         self._vessel_heat = self._water_loss = 0.0  # kJ, kW
         self._age = 0.0  # s
+        self._thermal_due = 0.0  # s
         self._set_pressure(_FILL_PRESSURE)
+        self._carry_heat(0.0, 0.0, 0.0, self._hold_pressure(0.0))  # so that every sensor has its first value
 
     def end_warm_up(self) -> None:
         pressure = self._return_pressure.true
@@ -135,10 +138,20 @@ class BoilerHouse(Simulator):
         self._gas_flow.true = gas
         self._network_pumps.step(dt, powered)
         self._makeup_pumps.step(dt, powered)
-        makeup = self._hold_pressure(dt)
         conductances = [boiler.conductance for boiler in self._boilers]
-        bypass = self._circulate(dt, sum(conductances), powered)
-        self._carry_heat(dt, conductances, bypass, makeup)
+        total = sum(conductances)
+        bypass = self._circulate(dt, total, powered)
+        heating = self._makeup.heating_water * self._network_pumps.speed
+        through = (self._flow.value - bypass + heating + self._recirculation) / total
+        for boiler, conductance in zip(self._boilers, conductances, strict=True):
+            boiler.water_flow.true = through * conductance
+
+        # Temperatures move far more slowly than flames and flows, and so take longer steps.
+        self._thermal_due += dt
+        if self._thermal_due >= _THERMAL_STEP - 1e-9:
+            dt, self._thermal_due = self._thermal_due, 0.0
+            self._conductance = self._network.follow_weather(self._outdoor.value, dt)
+            self._carry_heat(dt, heating, bypass, self._hold_pressure(dt))
 
     def _hold_pressure(self, dt: float) -> float:
         """Returns the make-up flow."""
@@ -155,12 +168,11 @@ class BoilerHouse(Simulator):
 
     def _circulate(self, dt: float, boilers: float, powered: bool) -> float:
         """Find the flows that the two pumps drive through the boilers' conductance; returns the bypass's."""
-        network = self._network.follow_weather(self._outdoor.value, dt)
         bypass = _BYPASS_VALVE * self._bypass_valve.position / 100
         house, flow, share = boilers + bypass, self._flow.value, dt / _WATER_INERTIA
         pressure = self._return_pressure.true
         head = _PUMP_HEAD * self._network_pumps.speed**2 * min(pressure / 50, 1.0)  # it cavitates when starved
-        flow += (_driven_flow(head, _PUMP_DROOP + network**-2, house, self._recirculation) - flow) * share
+        flow += (_driven_flow(head, _PUMP_DROOP + self._conductance**-2, house, self._recirculation) - flow) * share
         valve = _RECIRCULATION_VALVE * self._recirculation_valve.position / 100 + 1e-6
         recirculation = _driven_flow(_RECIRCULATION_HEAD * powered, valve**-2, house, flow)
         self._recirculation += (recirculation - self._recirculation) * share
@@ -171,15 +183,13 @@ class BoilerHouse(Simulator):
         self._flow.value, self._supply_pressure.true = flow, pressure + max(head - root * root, 0.0)
         return min(bypass * root, flow)  # a non-return valve
 
-    def _carry_heat(self, dt: float, conductances: list[float], bypass: float, makeup: float) -> None:
+    def _carry_heat(self, dt: float, heating: float, bypass: float, makeup: float) -> None:
         flow, recirculation, train = self._flow.value, self._recirculation, self._makeup
         suction, inlet, supply = self._suction_temp, self._inlet_temp, self._supply_temp
-        heating = train.heating_water * self._network_pumps.speed
-        forward, total = flow - bypass + heating, sum(conductances)
-        outlet = 0.0
-        for boiler, conductance in zip(self._boilers, conductances, strict=True):
-            outlet += boiler.outlet_temp * conductance / total
-            boiler.step(dt, inlet, (forward + recirculation) * conductance / total)
+        forward, outlet = flow - bypass + heating, 0.0
+        for boiler in self._boilers:
+            outlet += boiler.outlet_temp * boiler.water_flow.true / (forward + recirculation or 1.0)
+            boiler.step(dt, inlet)
         drained = makeup * (RAW_FOR_MAKEUP - 1) * train.softened_temp
         train.step(dt, makeup, heating, outlet)
         self._age += dt

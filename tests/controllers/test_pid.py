@@ -17,7 +17,8 @@ def pid(**keys):
 
 
 def run(loop, seconds=1, **inputs):
-    vars(loop).update(inputs)
+    for name, value in inputs.items():
+        setattr(loop, name, value)
     for _ in range(seconds):
         loop.step(1.0)
     return loop.out
