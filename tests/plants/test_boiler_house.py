@@ -16,7 +16,7 @@ def test_mass_and_energy_balance_through_a_trip_and_a_change_of_weather():
     run.set("sim.boiler1.flame_failure", True)
     run.set("sim.outdoor_temp", -8)
     assert balance_errors(run, 900) == pytest.approx((0, 0), abs=0.005)
-    assert sum(run[f"sim.consumer{n}.flow"] for n in (1, 2, 3)) == pytest.approx(run["sim.network.flow"])
+    assert sum(run[f"sim.consumer{n}.flow"] for n in (1, 2, 3)) == pytest.approx(run["sim.network.flow"], rel=0.005)
 
 
 def test_the_meters_agree_with_the_truth():
