@@ -1,19 +1,32 @@
-"""The history as the station uses it. The file is touched only on a thread of its own."""
+"""The history as the station uses it. One thread writes and others read, so a long query never delays a commit."""
 
 import asyncio
 import contextlib
+import logging
 import sqlite3
-from collections.abc import AsyncIterator, Callable
+import time
+import zlib
+from collections.abc import AsyncIterator, Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from ...core.errors import InputError
-from ...core.frames import Frame
+from ...core.frames import Event, Frame
 from ...core.tags import Value
 from ..link import Briefing
-from .store import Store
+from . import queries
+from .database import FILE_NAME, NotAHistory
+from .reader import Reader, Unreadable, reading
+from .store import Store, is_damage
 
+log = logging.getLogger(__name__)
 COMMIT_EVERY = 1.0  # s
+STILL_COMMIT_EVERY = 10.0  # s, while no value changes; it spares an SD card
+DISK_PATIENCE = 5.0  # s before a commit counts as failed
+MOST_QUERIES = 200  # waiting at once
+_MOST_VALUES_WAITING = 4_000_000
+_MOST_STILL_FRAMES, _MOST_STILL_VALUES = 2000, 500_000  # well within what control keeps for us
+_MOST_EVENT_FRAMES = 20_000  # kept in memory while the disk takes nothing
 Result = TypeVar("Result")
 
 
@@ -23,23 +36,29 @@ class HistoryUnavailable(Exception):
 
 class Recorder:
     def __init__(self, briefing: Briefing, set_alarm: Callable[[str, str | None], None]) -> None:
-        self._path, self._tags, self._set_alarm = (
-            briefing.data / "history.sqlite",
-            briefing.plant.tags,
-            set_alarm,
-        )
-        self._thread = ThreadPoolExecutor(1, "history")
+        self._briefing, self._set_alarm = briefing, set_alarm
+        self._writer, self._readers = ThreadPoolExecutor(1, "history"), ThreadPoolExecutor(3, "history-query")
         self._store: Store | None = None
-        self._waiting: list[Frame] = []
-        self._newest = 0
+        self._waiting: list[tuple[int, Frame]] = []
+        self._unjournalled: list[tuple[int, Frame]] = []  # what a failed commit leaves: the events
+        self._newest = Frame(0.0, 0.0, ())
+        self._changed = False
+        self._commit: asyncio.Task[None] | None = None
+        self._committed_at = time.monotonic()
         self._error: str | None = None
-        self._flushing = asyncio.Lock()
+        self._commits = self._lost = self._bytes = self._queries = 0
         #: Control may forget the frames up to this number.
         self.stored = 0
+        #: Where the export stands. It is stored with the next commit.
+        self.export_cursor: dict[str, Any] = {}
 
     def add(self, number: int, frame: Frame) -> None:
-        self._waiting.append(frame)
-        self._newest = number
+        newest, self._newest = self._newest, frame
+        if not self._changed:
+            self._changed = bool(frame.events) or (frame.values, frame.uncertain) != (newest.values, newest.uncertain)
+        self._waiting.append((number, frame))
+        if len(self._waiting) * len(frame.values) > _MOST_VALUES_WAITING and self._commit and self._error:
+            self._waiting = self._without_values(self._waiting)  # the disk hangs
 
     @contextlib.asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -49,46 +68,124 @@ class Recorder:
         finally:
             committing.cancel()
             await self.flush()
-            with contextlib.suppress(HistoryUnavailable):
-                await self._use(Store.close)
+            await asyncio.get_running_loop().run_in_executor(self._writer, self._finish)
 
     async def _commit_regularly(self) -> None:
         while True:
-            await asyncio.sleep(COMMIT_EVERY)
-            await self.flush()
+            await asyncio.sleep(max(self._committed_at + COMMIT_EVERY - time.monotonic(), COMMIT_EVERY / 4))
+            waited, count = time.monotonic() - self._committed_at, len(self._waiting)
+            crowded = count > _MOST_STILL_FRAMES or count * len(self._newest.values) > _MOST_STILL_VALUES
+            if waited >= (COMMIT_EVERY if self._changed or self._error or crowded else STILL_COMMIT_EVERY):
+                await self.flush()
 
     async def flush(self) -> bool:
         """Whether all that has been added is now on the disk."""
-        async with self._flushing:
-            if self._waiting:
-                frames, self._waiting, newest, error = self._waiting, [], self._newest, ""
-                try:
-                    await self._use(lambda store: store.append(frames))
-                except HistoryUnavailable as cause:
-                    error = str(cause)
-                if error != self._error:
-                    self._set_alarm("history", f"History is not being stored: {error}" if error else None)
-                self.stored, self._error = newest, error
+        for _ in range(2):  # a commit that is under way may not hold the newest frames
+            if self._commit is None and not self._waiting:
+                break
+            ours = self._commit is None
+            commit = self._commit = self._commit or asyncio.create_task(self._commit_waiting())
+            if not (await asyncio.wait([commit], timeout=DISK_PATIENCE))[0]:
+                self._report("the disk does not answer")
+                return False
+            commit.result()
+            if ours:
+                break
         return not self._error
 
+    async def _commit_waiting(self) -> None:
+        frames, self._waiting, self._unjournalled = self._unjournalled + self._waiting, [], []
+        self._changed, self._committed_at = False, time.monotonic()
+        try:
+            error = await asyncio.get_running_loop().run_in_executor(self._writer, self._write, frames)
+        finally:
+            self._commit = None
+        if error:
+            self._unjournalled = self._without_values(frames)
+        self.stored = frames[-1][0]
+        self._report(error)
+
+    def _without_values(self, frames: list[tuple[int, Frame]]) -> list[tuple[int, Frame]]:
+        """Their events, and the last as a mark of the gap."""
+        self._lost += sum(bool(frame.values) for _, frame in frames)
+        kept = [pair for pair in frames[:-1] if pair[1].events][-_MOST_EVENT_FRAMES:] + frames[-1:]
+        return [(number, Frame(frame.time, frame.stamp, (), events=frame.events)) for number, frame in kept]
+
+    def _report(self, error: str) -> None:
+        if error != self._error:
+            self._error = error
+            self._set_alarm("history", f"History is not being stored: {error}" if error else None)
+            if error:
+                log.error("history is not being stored: %s", error)
+
+    def _write(self, frames: list[tuple[int, Frame]]) -> str:
+        """Returns why it failed."""
+        briefing = self._briefing
+        try:
+            store = self._store = self._store or Store(briefing.data, briefing.plant, briefing.run, briefing.simulated)
+            store.state.export = self.export_cursor or store.state.export
+            store.append(frames)
+            self._commits, self._bytes = self._commits + 1, store.bytes_used()
+        except (sqlite3.Error, zlib.error, InputError) as error:
+            self._close()
+            if is_damage(error) or isinstance(error, NotAHistory | zlib.error):
+                self._set_aside(frames, error)
+            return str(error)
+        return ""
+
+    def _set_aside(self, frames: list[tuple[int, Frame]], error: Exception) -> None:
+        """Keep a damaged file for whoever can mend it, so that the next commit starts a new one."""
+        name = f"history.damaged-{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}"
+        with contextlib.suppress(OSError):
+            for path in sorted(self._briefing.data.glob(f"{FILE_NAME}*"), reverse=True):
+                path.rename(path.with_name(path.name.replace(FILE_NAME, name)))
+            event = Event("system", "history", "started afresh", f"{error}; the file is kept as {name}")
+            number, frame = frames[-1]
+            frames[-1] = number, frame._replace(events=(*frame.events, event))
+
+    def _finish(self) -> None:
+        if self._store and self.export_cursor:
+            self._write([])
+        self._close()
+
+    def _close(self) -> None:
+        store, self._store = self._store, None
+        if store:
+            with contextlib.suppress(sqlite3.Error):
+                store.close()
+
+    async def read(self, query: Callable[[Reader], Result], flush: bool = True) -> Result:
+        """Run a query on a thread; with `flush`, over all that has been added."""
+
+        def run() -> Result:
+            with contextlib.ExitStack() as stack:
+                try:
+                    reader = stack.enter_context(reading(self._briefing.data))
+                except InputError as error:
+                    raise HistoryUnavailable(error) from None
+                return query(reader)
+
+        if self._queries >= MOST_QUERIES:
+            raise HistoryUnavailable(f"too many queries are waiting; the limit is {MOST_QUERIES}")
+        self._queries += 1
+        try:
+            if flush and not self._error:
+                await self.flush()
+            return await asyncio.get_running_loop().run_in_executor(self._readers, run)
+        except Unreadable as error:
+            raise HistoryUnavailable(error) from None
+        finally:
+            self._queries -= 1
+
     async def trend(self, tag: str, start: float, end: float, points: int) -> list[tuple[float, Value | None]]:
-        await self.flush()
-        return await self._use(lambda store: store.trend(tag, start, end, points))
+        return await self.read(lambda reader: queries.trend(reader, tag, start, end, points))
 
-    async def journal(self, start: float, end: float, most: int) -> list[dict[str, Any]]:
+    async def journal(
+        self, start: float, end: float, most: int, kinds: Sequence[str] = (), subject: str | None = None
+    ) -> list[dict[str, Any]]:
         """Each entry has `time` and the fields of an `Event`; the newest come first."""
-        await self.flush()
-        return await self._use(lambda store: store.journal(start, end, most))
-
-    async def _use(self, work: Callable[[Store], Result]) -> Result:
-        def with_store() -> Result:
-            try:
-                self._store = self._store or Store(self._path, self._tags)
-                return work(self._store)
-            except (sqlite3.Error, InputError) as error:
-                raise HistoryUnavailable(error) from None
-
-        return await asyncio.get_running_loop().run_in_executor(self._thread, with_store)
+        return await self.read(lambda reader: reader.journal(start, end, most, kinds, subject))
 
     def health(self) -> dict[str, Any]:
-        return {"ok": not self._error, "error": self._error or ""}
+        figures = {"bytes": self._bytes, "commits": self._commits, "lost_frames": self._lost}
+        return {"ok": not self._error, "error": self._error or ""} | figures

@@ -1,0 +1,257 @@
+"""Reading the history, whether or not it is being written."""
+
+import contextlib
+import json
+import sqlite3
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from ...core.errors import InputError, unknown
+from ...core.tags import Kind, Value
+from . import rollups, samples
+from .database import FILE_NAME, GROUP, LASTING, PIECES, TIMES, WIDTHS, State, open_to_read, storable
+from .rollups import FIELDS, Rollups
+from .samples import Rows, bad_rows, joined
+
+_NODES = "SELECT id, level, pruned, layout, serial, count, first, last FROM nodes"
+_TAIL = 0  # in the place of a node's id
+Side = Literal["left", "right"]
+
+
+class UnknownTag(InputError):
+    pass
+
+
+class Unreadable(InputError):
+    pass
+
+
+@dataclass(frozen=True)
+class Series:
+    """A tag, for as long as it had one kind and one unit."""
+
+    name: str
+    kind: Kind
+    unit: str
+    slots: dict[int, int]  # by layout
+
+
+class Node(NamedTuple):
+    id: int
+    level: int
+    pruned: bool  # only its roll-up is left
+    layout: int
+    serial: int
+    fill: int  # rows
+    first: float
+    last: float
+
+
+class Stretches(NamedTuple):
+    """Samples and roll-ups that together cover a period once, in the order in which they were written."""
+
+    first: np.ndarray
+    last: np.ndarray
+    rollups: Rollups
+
+
+@contextlib.contextmanager
+def reading(folder: Path) -> Iterator["Reader"]:
+    try:
+        with contextlib.closing(open_to_read(folder)) as database:
+            yield Reader(database)
+    except (sqlite3.Error, zlib.error) as error:
+        raise Unreadable(f"{folder / FILE_NAME} cannot be read: {error}") from None
+
+
+class Reader:
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self.database, self._query = database, database.execute
+        self.state = State.load(database)
+        #: No sample stands for longer than this, in seconds.
+        self.hold: float = self._query("SELECT max(hold) FROM layouts").fetchone()[0] or 0.0
+        self._labels: dict[float, str] = {}
+
+    def names(self) -> list[str]:
+        """Of every tag ever stored; those of the present plant file first, and in its order."""
+        return list(dict.fromkeys(name for (name,) in self._query("SELECT name FROM tags ORDER BY layout DESC, slot")))
+
+    def series(self, name: str) -> list[Series]:
+        """The present one first."""
+        found: dict[tuple[Kind, str], dict[int, int]] = defaultdict(dict)
+        query = "SELECT kind, unit, layout, slot FROM tags WHERE name = ? ORDER BY layout DESC"
+        for kind, unit, layout, slot in self._query(query, (storable(name),)):
+            found[kind, unit][layout] = slot
+        if not found:
+            raise UnknownTag(unknown("tag", name, self.names()))
+        return [Series(name, kind, unit, slots) for (kind, unit), slots in found.items()]
+
+    def layout(self, layout: int) -> list[Series]:
+        tags = self._query("SELECT name, kind, unit, slot FROM tags WHERE layout = ? ORDER BY slot", (layout,))
+        return [Series(name, kind, unit, {layout: slot}) for name, kind, unit, slot in tags]
+
+    def decoded(self, series: Series, numbers: np.ndarray) -> list[Value | None]:
+        """The values that these stored numbers stand for."""
+        restore = {"number": float, "boolean": bool, "label": self._label}[series.kind]
+        good = np.isfinite(numbers).tolist()
+        return [restore(number) if ok else None for number, ok in zip(numbers.tolist(), good, strict=True)]
+
+    def _label(self, code: float) -> str:
+        if code not in self._labels:
+            (self._labels[code],) = self._query("SELECT text FROM labels WHERE code = ?", (int(code),)).fetchone()
+        return self._labels[code]
+
+    def journal(
+        self, start: float, end: float, most: int, kinds: Sequence[str] = (), subject: str | None = None
+    ) -> list[dict[str, Any]]:
+        """The newest first. `subject` also finds the names below it: `boiler1` finds `boiler1.trip`."""
+        tests, given = "time BETWEEN ? AND ?", [start, end]
+        if kinds:
+            tests, given = f"{tests} AND kind IN ({', '.join('?' * len(kinds))})", [*given, *kinds]
+        if subject:
+            tests, given = f"{tests} AND instr(subject || '.', ?) = 1", [*given, storable(subject) + "."]
+        chosen = f"SELECT id FROM journal WHERE {tests} ORDER BY time DESC, id DESC LIMIT ?"
+        query = f"SELECT time, kind, subject, details FROM journal WHERE id IN ({chosen}) ORDER BY id DESC"
+        return [
+            {"time": time, "kind": kind, "subject": name} | json.loads(details)
+            for time, kind, name, details in self._query(query, (*given, most))
+        ]
+
+    def extent(self, start: float, end: float) -> tuple[float, float] | None:
+        """The part of a period outside which nothing is stored."""
+        roots = self._roots(len(WIDTHS), start, end)
+        if not roots:
+            return None
+        return max(min(node.first for node in roots), start), min(max(node.last for node in roots), end)
+
+    def count(self, start: float, end: float) -> int:
+        """About how many rows a period holds."""
+        level = _level_for((end - start) / 20)
+        return round(
+            sum(
+                node.fill * (min(node.last, end) - max(node.first, start) + 1e-6) / (node.last - node.first + 1e-6)
+                for node in self._cover(level, start, end)
+            )
+        )
+
+    def has_only_rollups(self, start: float, end: float) -> bool:
+        """Whether some of the period's samples have been deleted."""
+        return bool(self._nodes(LASTING, True, start, end, "LIMIT 1"))
+
+    def rows(self, chosen: Sequence[Series], start: float, end: float) -> Iterator[Rows]:
+        """Every sample of a period, in the order of writing. A tag is bad while it did not exist."""
+        for node in sorted(self._cover(0, start, end), key=lambda node: node.serial):
+            if not node.pruned:
+                rows = self.samples(node, chosen)
+                yield rows.part((rows.times >= start) & (rows.times <= end))
+
+    def chunk_from(self, serial: int) -> Node | None:
+        """The chunk that holds this row or, if that has been deleted, the next."""
+        chunks = f"{_NODES} WHERE level = 0 AND pruned = 0 AND serial"
+        before = self._query(f"{chunks} <= ? ORDER BY serial DESC LIMIT 1", (serial,))
+        after = self._query(f"{chunks} > ? ORDER BY serial LIMIT 1", (serial,))
+        nodes = [*map(Node._make, (*before, *after)), *self._tail]
+        return next((node for node in nodes if node.serial + node.fill > serial), None)
+
+    def stretches(self, chosen: Sequence[Series], edges: np.ndarray, width: float, side: Side = "right") -> Stretches:
+        """From just before the first edge to just after the last, none wider than `width` nor across an edge.
+
+        Only where the samples have been deleted can a stretch be wider, or lie across.
+        """
+        start, end = edges[0] - self.hold, edges[-1] + self.hold
+        nodes, whole, opened = self._cover(_level_for(width), start, end), [], []
+        while nodes:
+            spans = np.searchsorted(edges, [node[-2:] for node in nodes], side)
+            parents = []
+            for node, across in zip(nodes, (spans[:, 0] != spans[:, 1]).tolist(), strict=True):
+                if node.pruned or not (across or node.id == _TAIL or width < WIDTHS[0]):
+                    whole.append(node)
+                else:
+                    (parents if node.level else opened).append(node)
+            children = f"{_NODES} WHERE parent = ? AND last >= ? AND first <= ?"
+            nodes = [Node(*row) for parent in parents for row in self._query(children, (parent.id, start, end))]
+
+        rows = joined([self.samples(node, chosen) for node in opened], len(chosen))
+        heads = np.array([(node.serial, node.first, node.last) for node in whole]).reshape(-1, 3)
+        serials = np.concatenate([heads[:, 0], *(node.serial + np.arange(node.fill) for node in opened)])
+        order = serials.argsort()
+        stored, fresh = self._rollups(whole, chosen), rollups.of_samples(rows)
+        fields = (np.concatenate([stored[:, place], field])[order] for place, field in enumerate(fresh))
+        first, last = (np.concatenate([heads[:, place], rows.times])[order] for place in (1, 2))
+        return Stretches(first, last, Rollups(*fields))
+
+    def samples(self, chunk: Node, chosen: Sequence[Series]) -> Rows:
+        present = [place for place, series in enumerate(chosen) if chunk.layout in series.slots]
+        if chunk.id == _TAIL:
+            slots = [chosen[place].slots[chunk.layout] for place in present]
+            pieces = self._query("SELECT content, count FROM tail ORDER BY serial")
+            tail = joined([samples.unpack_rows(content, count, slots) for content, count in pieces])
+            rows = bad_rows(tail.times, len(chosen))
+            rows.values[:, present], rows.uncertain[:, present] = tail.values, tail.uncertain
+            return rows
+
+        def piece(group: int) -> bytes:
+            return self._query("SELECT content FROM samples WHERE id = ?", (chunk.id * PIECES + group,)).fetchone()[0]
+
+        rows = bad_rows(samples.unpack(piece(TIMES), chunk.fill)[0][:, 0], len(chosen))
+        for group, (places, columns) in _by_group(chosen, chunk.layout).items():
+            rows.values[:, places], rows.uncertain[:, places] = samples.unpack(piece(group), chunk.fill, columns)
+        return rows
+
+    def _rollups(self, nodes: Sequence[Node], chosen: Sequence[Series]) -> np.ndarray:
+        """By node, field and series."""
+        found = np.empty((len(nodes), FIELDS, len(chosen)))
+        found[:] = np.stack(rollups.of_samples(bad_rows(np.array([node.first for node in nodes]), 1)), axis=1)
+        by_layout = defaultdict(list)
+        for row, node in enumerate(nodes):
+            by_layout[node.layout].append(row)
+        pieces = f"SELECT content FROM json_each(?) CROSS JOIN rollups ON rollups.id = value * {PIECES} + ?"
+        for layout, rows in by_layout.items():
+            ids = json.dumps([nodes[row].id for row in rows])
+            for group, (places, columns) in _by_group(chosen, layout).items():
+                packed = [content for (content,) in self._query(pieces, (ids, group))]
+                found[np.ix_(rows, range(FIELDS), places)] = rollups.unpack(packed)[:, :, columns]
+        return found
+
+    def _cover(self, level: int, start: float, end: float) -> list[Node]:
+        """The nodes of one level, with finer ones where it is not yet made and coarser ones where it is gone."""
+        nodes = self._nodes(level, False, start, end) + self._roots(level, start, end)
+        return nodes + self._nodes(LASTING, True, start, end) if level <= LASTING else nodes
+
+    def _nodes(self, level: int, pruned: bool, start: float, end: float, limit: str = "") -> list[Node]:
+        query = f"{_NODES} WHERE level = ? AND pruned = ? AND first BETWEEN ? AND ? AND last >= ? {limit}"
+        return list(map(Node._make, self._query(query, (level, pruned, start - WIDTHS[level] - 1, end, start))))
+
+    def _roots(self, below: int, start: float, end: float) -> list[Node]:
+        query = f"{_NODES} INDEXED BY nodes_by_parent WHERE parent IS NULL AND level < ? AND last >= ? AND first <= ?"
+        roots = list(map(Node._make, self._query(query, (below, start, end))))
+        return roots + [tail for tail in self._tail if tail.last >= start and tail.first <= end]
+
+    @cached_property
+    def _tail(self) -> list[Node]:
+        state, serial = self.state, self._query("SELECT min(serial) FROM tail").fetchone()[0]
+        if serial is None:
+            return []
+        return [Node(_TAIL, 0, False, state.layout, serial, state.serial - serial, state.first, state.last)]
+
+
+def _level_for(width: float) -> int:
+    return max(sum(each <= width for each in WIDTHS) - 1, 0)
+
+
+def _by_group(chosen: Sequence[Series], layout: int) -> dict[int, tuple[list[int], list[int]]]:
+    """For each group of slots, the places of its series among those chosen, and their columns in it."""
+    groups: dict[int, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    for place, series in enumerate(chosen):
+        if (slot := series.slots.get(layout)) is not None:
+            places, columns = groups[slot // GROUP]
+            places.append(place)
+            columns.append(slot % GROUP)
+    return groups

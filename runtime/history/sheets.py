@@ -1,0 +1,179 @@
+"""The history as a table for people: CSV or xlsx, raw or resampled, in a stated time zone."""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any, TextIO
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+
+from ...core.errors import InputError, quoted, unknown
+from ...core.tags import Quality
+from ...core.units import format_duration
+from ..files import csv_text
+from .queries import Statistic, resampled, span_edges
+from .reader import Reader, Series, UnknownTag
+
+MOST_ROWS = 20_000_000  # of a resampled table
+_XLSX_ROWS, _XLSX_COLUMNS = 1_048_575, 16_382  # beside the header and the time
+_DAY = 86400
+_JOURNAL = ("kind", "subject", "action", "text", "who", "old", "new", "priority")
+
+
+def find_zone(name: str) -> tzinfo:
+    """From `UTC`, a name like `Europe/Kyiv`, or an offset like `+02:00`."""
+    if name.strip().upper() in ("UTC", "Z"):
+        return UTC
+    if offset := re.fullmatch(r"(?:UTC)?([-+ ])([01]?\d)(?::?([0-5]\d))?", name, re.IGNORECASE):
+        ahead = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return timezone(-ahead if offset[1] == "-" else ahead)
+    try:
+        return ZoneInfo(name.strip())
+    except (KeyError, ValueError, OSError):
+        mend = unknown("time zone", name, sorted(available_timezones()))
+        raise InputError(mend if "?" in mend else f"{mend}; write it like Europe/Kyiv, UTC or +02:00") from None
+
+
+@dataclass(frozen=True)
+class Sheet:
+    header: list[str]  # without the time
+    rows: Iterator[tuple[Any, ...]]  # each starts with its time, in seconds since 1970
+    count: int  # about how many rows
+    zone: tzinfo
+
+    def write_csv(self, file: TextIO, show_progress: Callable[[float], None] = lambda _: None) -> int:
+        """Times are ISO 8601 with their offset, booleans 0 and 1, and bad values empty. Returns the rows written."""
+        file.write(",".join(map(csv_text, ["time", *self.header])) + "\n")
+        written = 0
+        for written, (time, *cells) in enumerate(self.rows, 1):
+            moment = datetime.fromtimestamp(time, self.zone).isoformat(timespec="milliseconds")
+            file.write(f"{moment},{','.join(map(_csv_cell, cells))}\n")
+            if written % 1000 == 0:
+                show_progress(written)
+        return written
+
+    def write_xlsx(self, path: Path, show_progress: Callable[[float], None] = lambda _: None) -> int:
+        """A spreadsheet's times have no zone, so the header names it and a column gives the offset."""
+        import xlsxwriter
+        from xlsxwriter.exceptions import FileCreateError
+
+        too_large = InputError(
+            f"a spreadsheet holds at most {_XLSX_ROWS:,} rows and {_XLSX_COLUMNS:,} tags; "
+            "write CSV, or choose a longer --every, a shorter period or fewer tags"
+        )
+        if self.count > _XLSX_ROWS or len(self.header) > _XLSX_COLUMNS:
+            raise too_large
+        written = 0
+        try:
+            with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
+                page, bold = book.add_worksheet("history"), book.add_format({"bold": True})
+                as_time = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss.000"})
+                page.freeze_panes(1, 1)
+                for column, title in enumerate([f"time [{self.zone}]", "UTC offset [h]", *self.header]):
+                    page.set_column(column, column, max(len(title) + 2, 12 if column else 24))
+                    page.write_string(0, column, title, bold)
+                for written, (time, *cells) in enumerate(self.rows, 1):
+                    if written > _XLSX_ROWS:
+                        raise too_large
+                    moment = datetime.fromtimestamp(time, self.zone)
+                    page.write_datetime(written, 0, moment.replace(tzinfo=None), as_time)
+                    for column, cell in enumerate(
+                        [(moment.utcoffset() or timedelta()) / timedelta(hours=1), *cells], 1
+                    ):
+                        if isinstance(cell, str):
+                            page.write_string(written, column, cell)
+                        elif cell is not None:
+                            page.write_number(written, column, float(cell))
+                    if written % 1000 == 0:
+                        show_progress(written)
+        except FileCreateError as error:
+            raise error.args[0] from None
+        return written
+
+
+def _csv_cell(cell: object) -> str:
+    if type(cell) is float:
+        return repr(cell).removesuffix(".0")
+    return "" if cell is None else csv_text(cell) if isinstance(cell, str) else "1" if cell else "0"
+
+
+def choose(reader: Reader, patterns: Sequence[str]) -> list[Series]:
+    """The series of the tags named, where `*` stands for any text."""
+    names, known = [], reader.names() if any("*" in pattern for pattern in patterns) else []
+    for pattern in patterns:
+        found = [name for name in known if fnmatchcase(name, pattern)] if "*" in pattern else [pattern]
+        if not found:
+            raise UnknownTag(f"no tag in the history is named like {quoted(pattern)}")
+        names += found
+    return [series for name in dict.fromkeys(names) for series in reader.series(name)]
+
+
+def samples_sheet(
+    reader: Reader,
+    chosen: Sequence[Series],
+    start: float,
+    end: float,
+    zone: tzinfo = UTC,
+    every: float | None = None,
+    statistic: Statistic = "mean",
+    quality: bool = False,
+) -> Sheet:
+    """A tag that has changed its kind or unit has a column for each."""
+    if every is None:
+        if reader.has_only_rollups(start, end):
+            raise InputError(
+                "only 15-minute roll-ups are left of the early part of that period; "
+                "choose a later start, or a row every 15min or more"
+            )
+        count, parts = reader.count(start, end), reader.rows(chosen, start, end)
+    else:
+        edges = _edges(start, end, every, zone)
+        count, parts = len(edges) - 1, resampled(reader, chosen, edges, statistic)
+
+    def rows() -> Iterator[tuple[Any, ...]]:
+        for times, values, uncertain in parts:
+            columns: list[Sequence[Any]] = [times.tolist()]
+            for place, series in enumerate(chosen):
+                columns.append(reader.decoded(series, values[:, place]))
+                if quality:
+                    doubt = np.where(uncertain[:, place], Quality.UNCERTAIN, Quality.GOOD)
+                    columns.append(np.where(np.isnan(values[:, place]), Quality.BAD, doubt).tolist())
+            yield from zip(*columns, strict=True)
+
+    header, titles = [], set()
+    for series in chosen:
+        title = f"{series.name} [{series.unit}]" if series.unit else series.name
+        title = f"{series.name} [{series.kind}]" if title in titles else title
+        titles.add(title)
+        header += [title, f"{series.name} quality"] if quality else [title]
+    return Sheet(header, rows(), count, zone)
+
+
+def journal_sheet(reader: Reader, start: float, end: float, zone: tzinfo) -> Sheet:
+    entries = reader.journal(start, end, -1)
+    rows = ((entry["time"], *(entry[key] for key in _JOURNAL)) for entry in reversed(entries))
+    return Sheet(list(_JOURNAL), rows, len(entries), zone)
+
+
+def rounded_down(time: float, every: float, zone: tzinfo) -> float:
+    """The start of the span that holds `time`, with spans counted from that day's midnight."""
+    midnight = datetime.fromtimestamp(time, zone).replace(hour=0, minute=0, second=0, microsecond=0).timestamp()
+    return midnight + math.floor((time - midnight) / every) * every
+
+
+def _edges(start: float, end: float, every: float, zone: tzinfo) -> np.ndarray:
+    """Whole days follow the calendar, so that a change to summer time does not move midnight."""
+    edges = span_edges(start, end, every, MOST_ROWS)
+    if every % _DAY:
+        return edges
+    first = datetime.fromtimestamp(start, zone)
+    try:
+        days = [(first + timedelta(seconds=every * place)).timestamp() for place in range(1, len(edges))]
+    except OverflowError:
+        raise InputError(f"one row every {format_duration(every)} runs beyond the calendar") from None
+    return np.array([start, *(day for day in days if day < end), end])
