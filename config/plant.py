@@ -59,6 +59,10 @@ class BlockPlan:
         parameters = deepcopy(self.parameters) if self.formulas else self.parameters
         return self.type(self.wired, **parameters, **empty_ports(self.inputs))
 
+    def in_file(self, parameter: str) -> Any:
+        """A parameter as the plant file has it, whatever it has been tuned to since."""
+        return self.parameters.get(parameter, self.type.declarations[parameter].default)
+
     def expressions(self) -> list[Expression]:
         return [*self.inputs.values(), *self.formulas.values()]
 
@@ -131,6 +135,10 @@ class Plant:
     def period(self) -> float:
         """Of the fastest task, in seconds."""
         return min(self.tasks.values())
+
+    @cached_property
+    def retained_tags(self) -> list[tuple[int, Tag]]:
+        return [(slot, tag) for slot, tag in enumerate(self.tags) if tag.source == "setting" and not tag.momentary]
 
     def lookup(self, name: str) -> tuple[int, Tag]:
         if name not in self.slots:

@@ -84,6 +84,10 @@ class Block(metaclass=_Declaring):
     def rewired(self) -> None:
         """An on-line change has altered this block or something upstream. Its outputs should not jump."""
 
+    @classmethod
+    def absorbs_steps(cls) -> bool:
+        return cls.rewired is not Block.rewired
+
     def clear_totals(self) -> None:
         """A simulated warm-up has ended: forget whatever was counted during it."""
 
@@ -119,8 +123,9 @@ class Block(metaclass=_Declaring):
         saved = {}
         for declared in self.declared("state", "output"):
             value = getattr(self, declared.name)
-            if not (value is None or isinstance(value, float | int | str)):
-                value = _adapter(type(self), declared.name).dump_python(value, mode="json")
+            if value is not None and type(value) not in (float, bool, str, int):
+                adapter = _adapter(type(self), declared.name)
+                value = adapter.dump_python(value, mode="json", warnings=False, fallback=_from_numpy)
             saved[declared.name] = value
         return saved
 
@@ -159,6 +164,10 @@ class Block(metaclass=_Declaring):
 def _adapter(block: type[Block], name: str) -> TypeAdapter[Any]:
     annotation: Any = block.declarations[name].annotation | None
     return TypeAdapter(annotation, config=ConfigDict(allow_inf_nan=False))
+
+
+def _from_numpy(value: Any) -> Any:
+    return value.tolist()
 
 
 def _unheard(text: str) -> None:

@@ -18,11 +18,15 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 class Document:
-    def __init__(self, path: Path, text: str | None = None, files: dict[str, str] | None = None) -> None:
-        """`text` stands in for the file's content, and `files` for the files beside it."""
+    def __init__(
+        self, path: Path, text: str | None = None, files: dict[str, str] | None = None, sealed: bool = False
+    ) -> None:
+        """`text` stands in for the file's content, and `files` for those beside it. If `sealed`, no other is read."""
+        self._sealed = sealed
         self.path = path
         self.text = read_text(path, LARGEST_FILE) if text is None else text
-        self.files = dict(files or {})
+        self._given = files or {}
+        self.files: dict[str, str] = {}  # those that it names
         self.mistakes: list[Mistake] = []
         self.tree = parse_yaml(self.text, str(path))
 
@@ -87,11 +91,15 @@ class Document:
 
     def attach(self, name: str) -> str:
         """The text of a file that this one names."""
+        relative = PurePosixPath(name.replace("\\", "/"))
+        if relative.is_absolute() or ".." in relative.parts or ":" in name or "\0" in name:
+            raise InputError(f"{quoted(name)} must be in this file's folder, or below it")
+        if name not in self._given and self._sealed:
+            raise InputError(f"{quoted(name)} was not sent with the plant file")
         if name not in self.files:
-            relative = PurePosixPath(name.replace("\\", "/"))
-            if relative.is_absolute() or ".." in relative.parts or ":" in name or "\0" in name:
-                raise InputError(f"{quoted(name)} must be in this file's folder, or below it")
-            self.files[name] = read_text(self.path.parent / relative, LARGEST_FILE)
+            self.files[name] = (
+                self._given[name] if name in self._given else read_text(self.path.parent / relative, LARGEST_FILE)
+            )
         return self.files[name]
 
     def finish(self) -> None:

@@ -37,6 +37,11 @@ def expand_templates(document: Document) -> None:
     document.tree["templates"] = None
 
 
+def names_made(template: dict[str, Any], name: str) -> list[str]:
+    """What a name within a sound template becomes in each copy."""
+    return [str(_substitute(name, copy)) for copy in template["each"]]
+
+
 def _merge(document: Document, where: Where, entries: Mapping) -> None:
     section = str(where[-1])
     if document.tree.get(section) is None:

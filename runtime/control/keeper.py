@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import json
 import logging
 import time
 from collections.abc import Callable, Sequence
@@ -12,13 +13,14 @@ from ...config.plant import MEMORY_LOST
 from ...core.frames import Command, Reply
 from ...core.units import format_duration
 from ..scan.engine import Engine
-from ..scan.memory import recall, remember
+from ..scan.memory import recall, remember_for_restart, remember_settings
 from .retained import Damaged, Retained, RetainedFile
 
 log = logging.getLogger(__name__)
 SAVE_EVERY = 10.0  # s, when nothing has happened that calls for it sooner
 LEAST_BETWEEN_SAVES = 1.0  # s, unless a command waits for its answer
 DISK_PATIENCE = 3.0  # s before a command is answered as not stored
+_BLOCKS_AT_A_TIME = 20
 
 
 class Keeper:
@@ -30,7 +32,7 @@ class Keeper:
         answer: Callable[[Reply], None],
     ) -> None:
         """`tell` gives a command to the next scan, and `answer` sends a reply on."""
-        self._engine, self._file, self._tell, self._answer = engine, file, tell, answer
+        self.engine, self._file, self._tell, self._answer = engine, file, tell, answer
         self._waiting: list[Reply] = []
         self._wanted = asyncio.Event()
         self._saved_at = 0.0
@@ -52,9 +54,9 @@ class Keeper:
         """A simulator starts afresh, so the blocks that face it do too."""
         if self._retained is None:
             return
-        age, limit = self._retained.age, self._engine.plant.settings.supervision.warm_restart
+        age, limit = self._retained.age, self.engine.plant.settings.supervision.warm_restart
         resume = 0 <= age <= limit and not simulated
-        dropped = recall(self._engine, self._retained.state, max(age, 0.0), resume)
+        dropped = recall(self.engine, self._retained.state, max(age, 0.0), resume)
         if quietly:
             return
         stop = (
@@ -97,12 +99,25 @@ class Keeper:
         self._wanted.clear()
         self._changed, self._saved_at = False, time.monotonic()
         covered, self._waiting = self._waiting, []
-        writing = asyncio.ensure_future(asyncio.to_thread(self._file.save, remember(self._engine), time.time()))
+        writing = asyncio.create_task(self._write())
         while not (await asyncio.wait([writing], timeout=DISK_PATIENCE))[0]:
             self._report("the disk does not answer", [*covered, *self._waiting])
             covered, self._waiting = [], []
         error = writing.exception()
         self._report("" if error is None else getattr(error, "strerror", None) or repr(error), covered)
+
+    async def _write(self) -> None:
+        await asyncio.to_thread(self._file.save, await self._encode(), time.time())
+
+    async def _encode(self) -> str:
+        """The state as JSON, a few blocks at a time, so that no scan has to wait for all of a large plant."""
+        engine, pieces = self.engine, []
+        settings, names = json.dumps(remember_settings(engine)), list(engine.blocks)
+        for first in range(0, len(names), _BLOCKS_AT_A_TIME):
+            blocks = {name: remember_for_restart(engine, name) for name in names[first : first + _BLOCKS_AT_A_TIME]}
+            pieces.append(json.dumps(blocks)[1:-1])
+            await asyncio.sleep(0)
+        return f'{settings[:-1]}, "blocks": {{{", ".join(pieces)}}}}}'
 
     def _report(self, error: str, replies: list[Reply]) -> None:
         if error != self.error:

@@ -78,9 +78,9 @@ class RetainedFile:
             return f"no copy could be kept: {error.strerror}"
         return f"it is kept as {aside.name}"
 
-    def save(self, state: dict[str, Any], stamp: float) -> None:
-        """Returns once it is on the disk."""
-        body = json.dumps({"owner": self._owner, "saved": stamp, "state": state})
+    def save(self, state: str, stamp: float) -> None:
+        """`state` is JSON, as `json.dumps` writes it. Returns once it is on the disk."""
+        body = f'{{"owner": {json.dumps(self._owner)}, "saved": {stamp!r}, "state": {state}}}'
         fresh = self.path.with_suffix(".new")
         with fresh.open("w", encoding="ascii") as file:
             file.write(f'{{"version": {RETAINED_VERSION}, "sha256": "{_checksum(body)}", "body": {body}}}\n')

@@ -112,8 +112,11 @@ class Engine:
             value = getattr(running.block, port)
             value = checked(tags[slot], value if key is None else value[key])
             self.values[slot] = value if tags[slot].initial is None or self._has_scanned() else tags[slot].initial
-        for name, slot in plan.settings.items():
-            self.values[slot] = checked(tags[slot], getattr(running.block, name))
+        self.publish_settings(running)
+
+    def publish_settings(self, running: RunningBlock) -> None:
+        for name, slot in running.plan.settings.items():
+            self.values[slot] = checked(self.plant.tags[slot], getattr(running.block, name))
 
     def _has_scanned(self) -> bool:
         return next(iter(self.tasks.values())).last_tick is not None

@@ -7,16 +7,22 @@ from .engine import Engine, RunningBlock
 
 
 def remember(engine: Engine) -> dict[str, Any]:
-    tags = {
-        tag.name: {"value": engine.values[slot], "unit": tag.unit}
-        for slot, tag in enumerate(engine.plant.tags)
-        if tag.source == "setting" and not tag.momentary
-    }
-    blocks = {name: remember_block(running) for name, running in engine.blocks.items()}
-    for name, test in engine.experiments.by_block.items():
-        if test.state == "running":  # a restart must find the loop as it was before the test
-            blocks[name]["state"] |= {"mode": test.mode, "out": test.base, "manual_out": test.base, "last_pv": None}
-    return {"tags": tags, "blocks": blocks, "alarms": engine.alarms.save()}
+    blocks = {name: remember_for_restart(engine, name) for name in engine.blocks}
+    return remember_settings(engine) | {"blocks": blocks}
+
+
+def remember_settings(engine: Engine) -> dict[str, Any]:
+    """All but the blocks."""
+    tags = {tag.name: {"value": engine.values[slot], "unit": tag.unit} for slot, tag in engine.plant.retained_tags}
+    return {"tags": tags, "alarms": engine.alarms.save()}
+
+
+def remember_for_restart(engine: Engine, name: str) -> dict[str, Any]:
+    """A block as a restart should find it: a loop under test is stored as it was before the test."""
+    saved, test = remember_block(engine.blocks[name]), engine.experiments.by_block.get(name)
+    if test and test.state == "running":
+        saved["state"] |= {"mode": test.mode, "out": test.base, "manual_out": test.base, "last_pv": None}
+    return saved
 
 
 def remember_block(running: RunningBlock) -> dict[str, Any]:
@@ -27,8 +33,7 @@ def remember_block(running: RunningBlock) -> dict[str, Any]:
     saved = {"type": type_of(running), "state": state}
     if retuned := sorted(running.retuned & running.plan.settings.keys()):
         saved["retuned"] = {
-            name: {"value": getattr(running.block, name), "in_file": parameter_in_file(running, name)}
-            for name in retuned
+            name: {"value": getattr(running.block, name), "in_file": running.plan.in_file(name)} for name in retuned
         }
     return saved
 
@@ -54,7 +59,7 @@ def recall(engine: Engine, saved: dict[str, Any], stopped_for: float, resume: bo
             try:
                 for parameter, tuned in stored.get("retuned", {}).items():
                     # A value edited in the plant file since is the newer decision.
-                    if parameter in running.plan.settings and tuned["in_file"] == parameter_in_file(running, parameter):
+                    if parameter in running.plan.settings and tuned["in_file"] == running.plan.in_file(parameter):
                         engine.tell(running, parameter, tuned["value"])
                 running.block.restore(stored["state"], lasting_only=not resume)
                 running.block.restarted()
@@ -67,7 +72,3 @@ def recall(engine: Engine, saved: dict[str, Any], stopped_for: float, resume: bo
 
 def type_of(running: RunningBlock) -> str:
     return running.plan.type.type_name or running.plan.type.__qualname__
-
-
-def parameter_in_file(running: RunningBlock, parameter: str) -> Any:
-    return running.plan.parameters.get(parameter, running.plan.type.declarations[parameter].default)

@@ -8,7 +8,7 @@ from ...config import Plant
 from ...core.frames import Force
 from ...core.settings import Attachment
 from .engine import Engine
-from .memory import parameter_in_file, remember_block, type_of
+from .memory import remember_block, type_of
 from .steps import checked
 
 
@@ -79,12 +79,11 @@ def _resume_block(engine: Engine, name: str, saved: dict[str, Any]) -> None:
     if saved["type"] == type_of(running):
         with contextlib.suppress(ValueError):
             for key, tuned in saved.get("retuned", {}).items():
-                if tuned["in_file"] == parameter_in_file(running, key):
+                if tuned["in_file"] == running.plan.in_file(key):
                     engine.tell(running, key, tuned["value"])
             for key, text in saved["reloaded"].items():
                 engine.tell(running, key, Attachment(getattr(running.block, key).name, text))
             running.block.restore(saved["state"])
         if saved["failed"]:
             running.stop()
-    for key, slot in running.plan.settings.items():
-        engine.values[slot] = checked(engine.plant.tags[slot], getattr(running.block, key))
+    engine.publish_settings(running)

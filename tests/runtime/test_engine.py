@@ -114,6 +114,7 @@ def test_a_computed_value_is_checked_too():
     assert (type(bench["log.out"]), bench["both.out"]) == (float, True)
     bench.scan({"x": 2.0})
     assert bench["both.out"] is False
+    assert json.loads(json.dumps(remember(bench.engine)))["blocks"]["log"]["state"]["large"] is False
     bench.scan({"x": 0.0})
     assert bench["log.out"] is None
 

@@ -2,17 +2,7 @@ import statistics
 
 import pytest
 
-from heatloop.simulators import Simulator
-
-
-class Rig(Simulator):
-    def build(self):
-        self.valve = self.actuator("valve", travel_time=10)
-        self.clean = self.sensor("clean", "%")
-        self.real = self.sensor("real", "%", lag=10, noise=0.5, resolution=0.25)
-
-    def step(self, dt):
-        self.clean.true = self.real.true = self.valve.position
+from support.physics import Rig
 
 
 def readings(rig, command, seconds, sensor=0, **faults):
