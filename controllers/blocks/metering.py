@@ -1,7 +1,8 @@
 """Blocks that work out what no single sensor measures."""
 
 from ...core.errors import InputError
-from ...core.physics.exchangers import log_mean_difference
+from ...core.physics.air import saturation_point, vapour_pressure
+from ...core.physics.exchangers import PlatePack, log_mean_difference
 from ...core.physics.orifice import OrificePlate
 from ...core.units import Period
 from .. import Block, Input, Output, Parameter, State
@@ -31,6 +32,22 @@ class Orifice(Block):
             self.out = 0.0
         else:
             self.out = self._plate.flow(self.differential, self.temperature)
+
+
+class PlateRating(Block):
+    """The conductance (UA) that a plate exchanger should have at the present flows: an `exchanger-monitor`'s `clean`."""
+
+    type_name = "plate-rating"
+
+    hot_flow: float = Input("Through the hot side", unit="kg/s")
+    hot_temp: float = Input("The hot side's mean", unit="degC")
+    cold_flow: float = Input("Through the cold side", unit="kg/s")
+    cold_temp: float = Input("The cold side's mean", unit="degC")
+    out: float = Output("The conductance; zero unless both sides flow", unit="kW/K")
+    plates: PlatePack = Parameter("The plate pack")
+
+    def step(self, dt: float) -> None:
+        self.out = self.plates.conductance(self.hot_flow, self.hot_temp, self.cold_flow, self.cold_temp)
 
 
 class ExchangerMonitor(Block):
@@ -74,6 +91,20 @@ class ExchangerMonitor(Block):
 
     def clear_totals(self) -> None:
         self.judged_for = min(self.judged_for, self.settling)
+
+
+class FrostPoint(Block):
+    """The temperature at which air starts to lay down water: its dew point, or below 0 °C its frost point."""
+
+    type_name = "frost-point"
+
+    temperature: float = Input("Of the air, −60 to 70 °C", unit="degC")
+    humidity: float = Input("Relative, over water", unit="%")
+    out: float | None = Output("The dew or frost point; −80 °C at the lowest", unit="degC")
+
+    def step(self, dt: float) -> None:
+        possible = -60 <= self.temperature <= 70
+        self.out = saturation_point(vapour_pressure(self.temperature, self.humidity)) if possible else None
 
 
 class FlueGas(Block):

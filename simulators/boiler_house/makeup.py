@@ -5,6 +5,7 @@ import math
 from ...core.physics.exchangers import counterflow_heat
 from ...core.physics.water import SPECIFIC_HEAT
 from .. import Simulator
+from ..exchanger import Holdup
 from .boiler import Boiler
 from .furnace import FLUE_SPECIFIC_HEAT
 
@@ -24,7 +25,7 @@ class Utiliser:
         self._gas = house.sensor(f"{name}.gas_temp", "degC", lag=10, noise=0.1, resolution=0.1)
         self._stack = house.sensor(f"{name}.stack_temp", "degC", lag=10, noise=0.1, resolution=0.1)
         self._fouling = house.disturbance(f"{name}.fouling", 0, "Conductance lost", unit="%", range=(0, 95))
-        self.water_temp = 20.0
+        self.holdup = Holdup(_UTILISER_WATER, SPECIFIC_HEAT)
         self.heat = 0.0  # kW
 
     def step(self, dt: float, inlet_temp: float, flow: float) -> None:
@@ -37,11 +38,11 @@ class Utiliser:
             conductance = clean * (1 - self._fouling.value / 100)
             flowing = counterflow_heat(conductance, capacity, flue_temp, flow * SPECIFIC_HEAT, inlet_temp)
             # When the flow stops, the gas goes on heating the water that stands in the exchanger.
-            standing = -math.expm1(-conductance / capacity) * capacity * (flue_temp - self.water_temp)
+            standing = -math.expm1(-conductance / capacity) * capacity * (flue_temp - self.holdup.temp)
             self.heat = flowing if flow > 0 and flowing > standing else standing
             drop = self.heat / capacity
-        self.water_temp += (flow * (inlet_temp - self.water_temp) + self.heat / SPECIFIC_HEAT) * dt / _UTILISER_WATER
-        self._water.true, self._gas.true = self.water_temp, flue_temp - drop
+        self.holdup.step(dt, flow, inlet_temp, self.heat)
+        self._water.true, self._gas.true = self.holdup.temp, flue_temp - drop
         self._stack.true = flue_temp - drop * through
 
 
@@ -54,8 +55,13 @@ class MakeupTrain:
         self._temp = house.sensor("makeup.temp", "degC", lag=5, noise=0.03, resolution=0.01)
         self._heater_heat = house.truth("heater.heat", "Passed by the stage I heater", unit="kW")
         self._recovered = house.truth("utiliser.heat", "Recovered by all the utilisers", unit="kW")
-        self.softened_temp = self.outlet_temp = 20.0
+        self._heater = Holdup(_HEATER_WATER, SPECIFIC_HEAT)
+        self.outlet_temp = 20.0
         self.heater_heat = self.recovered = 0.0  # kW
+
+    @property
+    def softened_temp(self) -> float:
+        return self._heater.temp
 
     @property
     def heating_water(self) -> float:
@@ -65,18 +71,17 @@ class MakeupTrain:
     @property
     def stored_heat(self) -> float:
         """kJ above 0 °C."""
-        utilisers = sum(utiliser.water_temp for utiliser in self.utilisers)
-        return SPECIFIC_HEAT * (_HEATER_WATER * self.softened_temp + _UTILISER_WATER * utilisers)
+        return self._heater.stored_heat + sum(utiliser.holdup.stored_heat for utiliser in self.utilisers)
 
     def step(self, dt: float, flow: float, heating_flow: float, heating_temp: float) -> None:
         raw, softened = flow * RAW_FOR_MAKEUP, self.softened_temp
         heat = self.heater_heat = counterflow_heat(
             _HEATER_CONDUCTANCE, heating_flow * SPECIFIC_HEAT, heating_temp, raw * SPECIFIC_HEAT, RAW_TEMP
         )
-        self.softened_temp += (raw * (RAW_TEMP - softened) + heat / SPECIFIC_HEAT) * dt / _HEATER_WATER
+        self._heater.step(dt, raw, RAW_TEMP, heat)
 
         # With every utiliser shut off, the water goes round them.
-        open_temps = [utiliser.water_temp for utiliser in self.utilisers if utiliser.water_valve.position]
+        open_temps = [utiliser.holdup.temp for utiliser in self.utilisers if utiliser.water_valve.position]
         self.outlet_temp = sum(open_temps) / len(open_temps) if open_temps else softened
         self.recovered = 0.0
         for utiliser in self.utilisers:
