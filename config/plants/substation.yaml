@@ -65,32 +65,35 @@ blocks:
 
   # The valve stays shut while no water carries the heat away. A lost flow meter is not taken for a lost flow.
   secondary.stagnant: {type: compare, input: "fallback(secondary.flow, 3.6)", below: 0.3, hysteresis: 0.1}
-  # The primary flow that the heat balance asks for; a kg/s takes about 21 % of the valve.
+  # The primary flow that the heat balance asks for; a kg/s is about 26 % of the most that the valve passes.
   primary.flow_wanted:
     type: expression
     value: >-
       secondary.flow * max(secondary.supply_setpoint - secondary.return_temp, 0)
       / max(primary.supply_temp - secondary.return_temp, 10)
 
-  # Whichever wants the valve less open: the supply temperature, or the limit on the return.
+  # Whichever wants less flow: the supply temperature, or the limit on the return.
   supply.loop:
     type: pid
     description: Supply temperature
     pv: secondary.supply_temp
     sp: secondary.supply_setpoint
-    feedforward: min(21 * primary.flow_wanted.out, 100)
+    feedforward: min(26 * primary.flow_wanted.out, 100)
     track: not heating.on or secondary.stagnant.out
     track_value: 0
     after_tracking: afresh
-    gain: 1   # set at 10 % load, where a step of the valve does most
+    gain: 1.4   # set at 10 % load, where a step of the valve does most
     integral_time: 40s
     setpoint_weight: 0   # the feed-forward answers a new setpoint
     fallback: hold
   # It never shuts the valve, for with no flow its sensor would not see the return cool.
   return.loop:
     {type: pid, description: Primary return limit, pv: primary.return_temp, sp: primary.return_limit,
-     gain: 3, integral_time: 60s, limits: [5, 100], initial: 100, fallback: 100}
-  primary.select: {type: select, choose: lowest, inputs: [supply.loop.out, return.loop.out], out: primary.valve}
+     gain: 3, integral_time: 60s, limits: [7, 100], initial: 100, fallback: 100}
+  primary.select: {type: select, choose: lowest, inputs: [supply.loop.out, return.loop.out]}
+  # As the valve opens, the plates and pipes take more of the pressure. This curve undoes that.
+  primary.opening:
+    {type: curve, input: primary.select.out, points: [[0, 0], [26.5, 20], [50.6, 40], [71, 60], [87.3, 80], [100, 100]], out: primary.valve}
 
   # Metering
   primary.drop: {type: expression, value: primary.supply_temp - primary.return_temp, out: primary.cooling}

@@ -35,7 +35,7 @@ class Orifice(Block):
 
 
 class PlateRating(Block):
-    """The conductance (UA) that a plate exchanger should have at the present flows: an `exchanger-monitor`'s `clean`."""
+    """The conductance (UA) that a plate exchanger should have at these flows: an `exchanger-monitor`'s `clean`."""
 
     type_name = "plate-rating"
 

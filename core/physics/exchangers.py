@@ -98,4 +98,4 @@ class Rotor(Settings):
         """The inverse of `unrecovered`, kept within 0 to 1."""
         if share <= self.unrecovered(1.0):
             return 1.0
-        return max(math.log(self.unrecovered(0.0) / share) / self.steepness, 0.0)
+        return math.log(max(self.unrecovered(0.0) / share, 1.0)) / self.steepness
