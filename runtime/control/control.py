@@ -11,6 +11,7 @@ import socket
 import time
 import uuid
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from ...config import Plant
@@ -18,6 +19,7 @@ from ...config.plant import INTERRUPTED
 from ...core.frames import Command, Frame, Reply
 from ..field import Field
 from ..link import Briefing
+from ..replay.tape import Tape
 from ..scan.engine import Engine
 from ..simulation.field import SimulatedField
 from .keeper import Keeper
@@ -42,6 +44,7 @@ class Control:
         self._simulated = isinstance(field, SimulatedField)
         self._commands: list[Command] = []
         self._tick = -1
+        self._tape = Tape()
         self._started = time.time()
         self._stopping = asyncio.Event()
         self.station = StationLink(Briefing(plant, data, self._simulated, uuid.uuid4().hex), listener, self._receive)
@@ -68,6 +71,8 @@ class Control:
             refusal = f"too many commands are waiting; the limit is {MOST_COMMANDS_WAITING}"
         elif command.action == "speed":
             refusal = self._change_speed(command.value)
+        elif (command.action, command.target) == ("clear", "system.history"):
+            self._tape.new_segment()  # what follows a lost scan can be replayed only from a fresh state
         if refusal:
             self.station.publish(Reply(command.id, False, message=refusal))
         else:
@@ -159,15 +164,18 @@ class Control:
         if self._simulated:
             skipped = 0  # a simulated plant waits for its controller, so its time slips instead
         events, replies, frame = [], [], None
+        recording = engine.plant.settings.history.recording
+        scan = partial(self._tape.scan, engine) if recording else engine.scan
         for _ in range(scans):
             self._tick += 1 + skipped
-            frame = engine.scan(self._tick, time.time(), field.read((1 + skipped) * engine.period), commands)
+            frame = scan(self._tick, time.time(), field.read((1 + skipped) * engine.period), commands)
             frame = self._write(frame)
             events += frame.events
             replies += frame.replies
             commands = []
         assert frame
-        self.station.publish(frame._replace(events=tuple(events), replies=()))
+        frame = frame._replace(events=tuple(events), replies=())
+        self.station.publish(self._tape.attach(frame) if recording else frame)
         if events or replies:
             self._keeper.note(replies)
 

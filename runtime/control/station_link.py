@@ -45,10 +45,10 @@ class StationLink:
                 self._rescued.append(oldest)
             else:
                 self._dropped += 1
-                if frame.events:
-                    self._rescued.append(
-                        Numbered(oldest.number, Frame(frame.time, frame.stamp, (), events=frame.events))
-                    )
+                newest = self._rescued[-1].content if self._rescued else None
+                if isinstance(newest, Frame) and not newest.events:
+                    self._rescued.pop()  # it only marked the gap, as this one will
+                self._rescued.append(Numbered(oldest.number, Frame(frame.time, frame.stamp, (), events=frame.events)))
         self._news.set()
 
     def report(self, health: dict[str, Any]) -> None:

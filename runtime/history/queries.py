@@ -64,7 +64,7 @@ def trend(reader: Reader, name: str, start: float, end: float, points: int) -> l
         for time, place in ((start, begin), (end, stop))
     ]
     line = np.vstack([*ends[0], np.column_stack([times[begin:stop], values[begin:stop]]), *ends[1]])
-    line = _thinned(line, points, series.kind != "number")
+    line = thinned(line, points, series.kind != "number")
     return list(zip(line[:, 0].tolist(), reader.decoded(series, line[:, 1]), strict=True))
 
 
@@ -79,7 +79,7 @@ def _same(these: np.ndarray, those: np.ndarray) -> np.ndarray:
     return (these == those) | (np.isnan(these) & np.isnan(those))
 
 
-def _thinned(line: np.ndarray, points: int, steps: bool) -> np.ndarray:
+def thinned(line: np.ndarray, points: int, steps: bool) -> np.ndarray:
     """Without the middle of each level run and, if that is too many, only what matters in each of equal spans."""
     if len(line) > 2:
         level = _same(line[1:, 1], line[:-1, 1])

@@ -99,11 +99,11 @@ class Reader:
 
     def decoded(self, series: Series, numbers: np.ndarray) -> list[Value | None]:
         """The values that these stored numbers stand for."""
-        restore = {"number": float, "boolean": bool, "label": self._label}[series.kind]
+        restore = {"number": float, "boolean": bool, "label": self.label}[series.kind]
         good = np.isfinite(numbers).tolist()
         return [restore(number) if ok else None for number, ok in zip(numbers.tolist(), good, strict=True)]
 
-    def _label(self, code: float) -> str:
+    def label(self, code: float) -> str:
         if code not in self._labels:
             (self._labels[code],) = self._query("SELECT text FROM labels WHERE code = ?", (int(code),)).fetchone()
         return self._labels[code]

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from fnmatch import fnmatchcase
-from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, BinaryIO, TextIO
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
+from ...config.tables.times import parse_times
 from ...core.errors import InputError, quoted, unknown
 from ...core.tags import Quality
 from ...core.units import format_duration
@@ -39,6 +39,38 @@ def find_zone(name: str) -> tzinfo:
         raise InputError(mend if "?" in mend else f"{mend}; write it like Europe/Kyiv, UTC or +02:00") from None
 
 
+def period(start: str | None, end: str | None, zone: tzinfo) -> tuple[float, float]:
+    """Seconds since 1970, from those or from dates as people write them. An end that is not given is open."""
+    first, last = _moment(start, zone) if start else 0.0, _moment(end, zone) if end else math.inf
+    if first >= last:
+        raise InputError("--start must be before --end")
+    return first, last
+
+
+def _moment(text: str, zone: tzinfo) -> float:
+    if re.fullmatch(r"\d{9,11}(\.\d*)?", text := text.strip()):
+        return float(text)
+    advice = InputError(f"{quoted(text)} is not a clear date since 1970; write it like 2024-01-31 14:30")
+    try:
+        times = parse_times([text])
+    except InputError:
+        raise advice from None
+    seconds = float(times.seconds[0])
+    if not (times.dated and 0 <= seconds < 1e11):
+        raise advice
+    if times.utc_offset is not None:
+        return seconds
+    moment = datetime.fromtimestamp(seconds, UTC).replace(tzinfo=zone)
+    if moment.timestamp() != moment.replace(fold=1).timestamp():
+        raise InputError(f"the clocks of {zone} change at {text}; give its offset, like {moment.isoformat()}")
+    return moment.timestamp()
+
+
+def describe_extent(reader: Reader, zone: tzinfo) -> str:
+    ends = [datetime.fromtimestamp(time, zone).isoformat(" ", "seconds") for time in reader.extent(0, math.inf) or ()]
+    return f"the history runs from {' to '.join(ends)}" if ends else "the history is empty"
+
+
 @dataclass(frozen=True)
 class Sheet:
     header: list[str]  # without the time
@@ -57,7 +89,7 @@ class Sheet:
                 show_progress(written)
         return written
 
-    def write_xlsx(self, path: Path, show_progress: Callable[[float], None] = lambda _: None) -> int:
+    def write_xlsx(self, file: BinaryIO, show_progress: Callable[[float], None] = lambda _: None) -> int:
         """A spreadsheet's times have no zone, so the header names it and a column gives the offset."""
         import xlsxwriter
         from xlsxwriter.exceptions import FileCreateError
@@ -70,7 +102,7 @@ class Sheet:
             raise too_large
         written = 0
         try:
-            with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
+            with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
                 page, bold = book.add_worksheet("history"), book.add_format({"bold": True})
                 as_time = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss.000"})
                 page.freeze_panes(1, 1)
@@ -162,6 +194,7 @@ def journal_sheet(reader: Reader, start: float, end: float, zone: tzinfo) -> She
 
 def rounded_down(time: float, every: float, zone: tzinfo) -> float:
     """The start of the span that holds `time`, with spans counted from that day's midnight."""
+    every = max(every, 0.001)
     midnight = datetime.fromtimestamp(time, zone).replace(hour=0, minute=0, second=0, microsecond=0).timestamp()
     return midnight + math.floor((time - midnight) / every) * every
 

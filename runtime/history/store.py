@@ -14,6 +14,8 @@ import numpy as np
 from ...config import Plant
 from ...core.frames import Event, Frame
 from ...core.units import format_duration
+from ..replay.recording import keep_in_history
+from ..replay.tape import TapedFrame
 from . import tree
 from .database import FILE_NAME, WIDTHS, State, open_to_write, storable
 from .samples import Rows, bad_rows, joined, pack_rows, unpack_rows
@@ -65,6 +67,7 @@ class Store:
                     self._layout = self._find_layout()
                     self._note_plant(frames[0].stamp)
                 self._add(frames)
+                self._record(frames)
             state.save(self.database)
         if self._sealed:
             self._sealed = False
@@ -98,6 +101,11 @@ class Store:
             self._tail.append(rows.part(slice(begin, end)))
             packed = pack_rows(self._tail[-1])
             self.database.execute("INSERT INTO tail VALUES (?, ?, ?)", (state.serial - count, count, packed))
+
+    def _record(self, frames: Sequence[Frame]) -> None:
+        ours = (frame for frame in frames if len(frame.values) == len(self._plant.tags))
+        if taped := [entry for frame in ours if isinstance(frame, TapedFrame) for entry in frame.taped]:
+            keep_in_history(self.database, taped, self._plant)
 
     def _seal(self, next_time: float, gap: bool) -> None:
         """Turn the tail into a chunk. A gap is a row in which everything is bad."""

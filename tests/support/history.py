@@ -2,7 +2,10 @@
 
 import contextlib
 
+from typer.testing import CliRunner
+
 from heatloop.core.frames import Frame
+from heatloop.runtime.cli import application
 from heatloop.runtime.history import queries
 from heatloop.runtime.history.reader import reading
 from heatloop.runtime.history.store import Store
@@ -49,3 +52,10 @@ def totals(folder, name, start, end, every):
 def journal(folder, **filters):
     with reading(folder) as reader:
         return reader.journal(0, 1e11, 10_000, **filters)
+
+
+def command(*words):
+    """Runs the command line in this process. Returns what it printed; bad input raises."""
+    result = CliRunner().invoke(application(), list(map(str, words)), catch_exceptions=False)
+    assert result.exit_code < 2, result.output
+    return result.stdout

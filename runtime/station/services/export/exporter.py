@@ -1,0 +1,145 @@
+"""Following the history with a cursor that moves only once the server has the samples."""
+
+import contextlib
+import logging
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .....config import Plant
+from ....history.reader import Reader, reading
+from ....history.samples import Rows
+from .lines import Lines, nanoseconds, series_key
+from .server import Server, Undelivered
+
+log = logging.getLogger(__name__)
+LINES_A_BATCH = 5000
+REJECTED_FOLDER, MOST_REJECTED_KEPT = "export-rejected", 200
+#: For each answer that may be the batch's own fault, how often it must be given before the batch is set aside.
+_REFUSALS = {400: 1, 413: 1, 422: 1, 500: 5}
+_TOO_LARGE = 413
+
+
+@dataclass
+class Cursor:
+    destination: str = ""
+    serial: int = 0  # of the next row to send
+    sent_points: int = 0
+    rejected_batches: int = 0
+    lost_scans: int = 0  # that the size limit took before they were sent
+
+
+class Exporter:
+    def __init__(
+        self, folder: Path, plant: Plant, simulated: bool, server: Server, keep: Callable[[dict[str, Any]], None]
+    ) -> None:
+        """`keep` is given the cursor whenever it moves, to store it with the history."""
+        assert plant.settings.export
+        self._folder, self._server, self._keep = folder, server, keep
+        settings = self._settings = plant.settings.export
+        origin = {"simulated": "true" * simulated, "site": settings.site or plant.name}
+        self._key = series_key(settings.measurement, **origin)
+        self._probe_key = series_key(f"{settings.measurement}_export", **origin)
+        self._cursor = Cursor()
+        self._lines: dict[int, Lines] = {}  # of the layout in hand
+        self._before: Rows | None = None
+        self._refused = 0  # times running, by a server that takes other points
+        self._stopping = False
+        #: The time of the oldest sample that waits or, if none does, of the newest that was sent.
+        self.reached = 0.0
+
+    def counts(self) -> dict[str, int]:
+        return {key: getattr(self._cursor, key) for key in ("sent_points", "rejected_batches", "lost_scans")}
+
+    def stop(self) -> None:
+        self._stopping = True
+
+    def send_some(self) -> bool:
+        """Send up to a chunk, and tell whether more is waiting. Raises `Undelivered` if that must be tried again."""
+        with reading(self._folder) as reader:
+            cursor, newest = self._find_cursor(reader), reader.state.serial
+            if not (chunk := reader.chunk_from(cursor.serial)):
+                return False
+            if chunk.serial > cursor.serial:
+                cursor.lost_scans += chunk.serial - cursor.serial
+                cursor.serial = chunk.serial
+            lines = self._lines_for(reader, chunk.layout)
+            rows = reader.samples(chunk, lines.chosen).part(slice(cursor.serial - chunk.serial, None))
+            codes = rows.values[:, [series.kind == "label" for series in lines.chosen]]
+            labels = {code: reader.label(code) for code in np.unique(codes[~np.isnan(codes)]).tolist()}
+
+        # A chunk of mostly unchanged values is few lines, so it goes in few batches.
+        step, batch = max(LINES_A_BATCH // 10 // max(len(lines.chosen), 1), 1), []
+        before, serial, self.reached = self._before, cursor.serial, float(rows.times[0])
+        for begin in range(0, len(rows.times), step):
+            part = rows.part(slice(begin, begin + step))
+            batch += lines.of(part, before, labels)
+            before, end = part.part(slice(-1, None)), begin + len(part.times)
+            if len(batch) >= LINES_A_BATCH or end == len(rows.times):
+                if self._stopping:
+                    return False
+                self._deliver(batch)
+                batch, self._before, cursor.serial, self.reached = [], before, serial + end, float(part.times[-1])
+                self._keep(asdict(cursor))
+        return cursor.serial < newest
+
+    def _find_cursor(self, reader: Reader) -> Cursor:
+        """Another server, bucket, site or history starts from the oldest sample."""
+        settings = self._settings
+        destination = " ".join([reader.state.identity, settings.url, settings.org, settings.bucket, self._key])
+        if self._cursor.destination != destination:
+            self._cursor, self._lines = Cursor(**reader.state.export), {}
+            if self._cursor.destination != destination:
+                oldest = reader.chunk_from(0)
+                self._cursor = Cursor(destination, oldest.serial if oldest else 0)
+                self._keep(asdict(self._cursor))
+        return self._cursor
+
+    def _lines_for(self, reader: Reader, layout: int) -> Lines:
+        if layout not in self._lines:
+            settings = self._settings
+            chosen = [
+                series
+                for series in reader.layout(layout)
+                if any(fnmatchcase(series.name, pattern) for pattern in settings.tags)
+                and not any(fnmatchcase(series.name, pattern) for pattern in settings.exclude)
+            ]
+            self._lines, self._before = {layout: Lines(self._key, chosen, settings.unchanged_every)}, None
+        return self._lines[layout]
+
+    def _deliver(self, lines: list[str]) -> None:
+        if not lines:
+            return
+        try:
+            self._server.write(lines)
+            self._cursor.sent_points += len(lines)
+        except Undelivered as refusal:
+            if refusal.status == _TOO_LARGE and len(lines) > 1:
+                self._deliver(lines[: len(lines) // 2])
+                self._deliver(lines[len(lines) // 2 :])
+                return
+            if refusal.status not in _REFUSALS:
+                raise
+            # A server that refuses even this is at fault itself, and the batch must wait for it.
+            self._server.write([f"{self._probe_key} refusal={refusal.status}i {nanoseconds(time.time())}"])
+            self._refused += 1
+            if self._refused < _REFUSALS[refusal.status]:
+                raise
+            self._set_aside(lines, refusal)
+        self._refused = 0
+
+    def _set_aside(self, lines: list[str], refusal: Undelivered) -> None:
+        self._cursor.rejected_batches += 1
+        folder = self._folder / REJECTED_FOLDER
+        path = folder / f"{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}-{self._cursor.rejected_batches:06}.lp"
+        log.warning("a batch is set aside as %s: %s", path, refusal)
+        with contextlib.suppress(OSError):  # the samples are still in the history
+            folder.mkdir(exist_ok=True)
+            path.write_bytes("\n".join([f"# {refusal}", *lines, ""]).encode(errors="replace"))
+            for old in sorted(folder.glob("*.lp"))[:-MOST_REJECTED_KEPT]:
+                old.unlink()
