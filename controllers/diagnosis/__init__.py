@@ -1,0 +1,1 @@
+"""What is wrong with a loop, from a record of its ordinary running."""

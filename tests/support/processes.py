@@ -1,0 +1,87 @@
+"""Seeded processes with known answers, for tuning and diagnosis. They share no code with what they test."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Process:
+    gain: float
+    lags: tuple
+    dead_time: float
+    integrating: bool = False
+
+    def step_response(self, time):
+        time = np.maximum(time - self.dead_time, 0)
+        if self.integrating:
+            return self.gain * time
+        weights = [math.prod(lag / (lag - other) for other in self.lags if other != lag) for lag in self.lags]
+        return self.gain * (1 - sum(w * np.exp(-time / lag) for w, lag in zip(weights, self.lags, strict=True)))
+
+    def record(self, time, steps, noise=0.02, seed=0, drift=0.0):
+        """Time, output and measurement. `steps` maps times to sizes; noise and drift are shares of the response."""
+        steps = {time[np.searchsorted(time, at)]: size for at, size in steps.items()}
+        op = 40 + sum(size * (time >= at) for at, size in steps.items())
+        pv = sum(size * self.step_response(time - at) for at, size in steps.items())
+        extra = noise * np.random.default_rng(seed).normal(size=len(time)) + drift * time / time[-1]
+        return time, op.astype(float), 60 + pv + np.ptp(pv) * extra
+
+    def peak_sensitivity(self, gain, integral_time, derivative_time=0.0):
+        s = 1j * np.geomspace(1e-5, 1e3, 20_000)
+        process = abs(self.gain) * np.exp(-self.dead_time * s) / math.prod(lag * s + 1 for lag in self.lags)
+        controller = gain * (1 + 1 / (integral_time * s) + derivative_time * s / (1 + derivative_time * s / 10))
+        return float(np.abs(1 / (1 + controller * process / (s if self.integrating else 1))).max())
+
+
+def random_step_test(seed):
+    """A first-order process and a record of it with 2 % noise: one step or three, even or not, drifting or not."""
+    random = np.random.default_rng(seed)
+    lag = 10 ** random.uniform(0.5, 3)
+    process = Process(
+        random.choice([-1, 1]) * 10 ** random.uniform(-1, 1), (lag,), lag * 10 ** random.uniform(-1.7, 0.3)
+    )
+    settle = 5 * lag + process.dead_time
+    steps = {0.2 * settle: 10} if seed % 2 else {0.2 * settle: 10, 1.2 * settle: -15, 2 * settle: 5}
+    gaps = random.uniform(0.5, 1.5, 600) if seed % 3 == 0 else np.ones(600)
+    time = np.cumsum(gaps) * (max(steps) + settle) / gaps.sum()
+    return process, process.record(time, steps, seed=seed, drift=0.15 * (seed % 5 == 0))
+
+
+LOOP_FAULTS = ("healthy", "load steps", "setpoint steps", "slow load", "tight", "swinging load", "sticky")
+
+
+def random_loop(fault, seed, samples=1000):
+    """Time, output, measurement and setpoint of a PI loop on a flow, a lag or a level, with one of `LOOP_FAULTS`."""
+    random = np.random.default_rng([seed, LOOP_FAULTS.index(fault)])
+    level, delay = seed % 3 == 2, int(random.integers(1, 5))
+    lag = random.uniform(0.5, 3) if seed % 3 == 0 else random.uniform(5, 20)
+    horizon = (delay + 0.5) * random.uniform(2.5, 5)
+    gain, reset = lag / horizon, 4 * horizon if level else min(lag, 4 * horizon)
+    share = 1 / lag if level else -math.expm1(-1 / lag)
+    if fault == "tight":
+        z = np.exp(1j * np.linspace(0.01, math.pi, 5000))
+        loop = (1 + z / (z - 1) / reset) * share / (z - 1 + share * (not level)) * z**-delay
+        gain = random.uniform(0.97, 1.0) / abs(loop[np.argmax((loop.imag[:-1] < 0) & (loop.imag[1:] >= 0))])
+
+    time = np.arange(samples + 200.0)
+    jumps = np.cumsum(random.normal(0, 3, len(time)) * (random.random(len(time)) < 0.005))
+    load = np.cumsum(random.normal(0, random.uniform(0, 0.03), len(time))) + jumps * (fault == "load steps")
+    if fault in ("swinging load", "slow load"):
+        period = random.uniform(25, 150) if fault == "swinging load" else random.uniform(1500, 5000)
+        load += 4 * np.sin(2 * np.pi * time / period + random.uniform(0, 6))
+    sp = 50 + jumps * (fault == "setpoint steps")
+    band = random.uniform(1, 5) * (fault == "sticky")
+    slip = band * random.uniform(0.3, 1)
+    noise = random.normal(0, random.uniform(0.01, 0.1), len(time))
+
+    true, integral, valves, op, pv = 50.0, 50.0, [50.0 + slip / 2] * (delay + 1), [], []
+    for now in range(len(time)):
+        pv.append(true + noise[now])
+        integral += gain * (sp[now] - pv[-1]) / reset
+        op.append(min(max(gain * (sp[now] - pv[-1]) + integral, 0), 100))
+        pull = op[-1] - valves[-1]
+        valves.append(op[-1] - math.copysign(band - slip, pull) if abs(pull) > band else valves[-1])
+        true += share * (valves[-1 - delay] + load[now] - (50 if level else true))
+    return time[:samples], np.array(op[200:]), np.array(pv[200:]), sp[200:]
