@@ -57,6 +57,7 @@ class Health:
     saturated_share: float = 0.0
     manual_share: float = 0.0
     mean_error: float | None = None  # absolute, while in control
+    noise: float = 0.0  # standard deviation of the measurement
     span: float = 0.0  # s judged
     findings: list[Finding] = field(default_factory=list)  # the worst first
 
@@ -110,7 +111,8 @@ def logged_record(
     return LoopRecord(interval, op, pv, sp, by_hand, saturated & ~by_hand, ~logged)
 
 
-def assess(record: LoopRecord) -> Health:
+def assess(record: LoopRecord, noise: float = 0.0) -> Health:
+    """`noise` is the measurement's, for a record of means in which it no longer shows."""
     health = Health(span=len(record.pv) * record.interval)
     active = ~record.idle
     health.manual_share = float(np.mean(record.manual & active))
@@ -126,7 +128,7 @@ def assess(record: LoopRecord) -> Health:
         return health
     op, pv = held(record.op), held(record.pv)
     sp = np.full(len(pv), np.median(pv)) if record.sp is None or np.isnan(record.sp).all() else held(record.sp)
-    closed = active & ~record.manual
+    closed, health.noise = active & ~record.manual, max(noise_level(pv), noise)
     if record.sp is not None and (closed & known).any():
         health.mean_error = float(np.mean(np.abs(pv - sp)[closed & known]))
 
@@ -186,7 +188,8 @@ def _note_motion(
         health.stiction, health.stiction_band = True, sticking.band
         text = f"The valve seems to stick, over about {sticking.band:.2g} of output: {sticking.sign}."
         health.note("stiction", 75 + min(sticking.band, 10), text)
-    if cycle and not (driven and np.mean(np.diff(sp) != 0) < 0.1):  # a setpoint stepped to and fro is no fault
+    stepped = driven and np.mean(np.diff(sp) != 0) < 0.1  # a setpoint that is stepped to and fro is no fault
+    if cycle and cycle.amplitude > 0.75 * health.noise and not stepped:
         health.oscillating, health.period, health.amplitude = True, cycle.period * interval, cycle.amplitude
         text = f"It oscillates by ±{cycle.amplitude:.3g}, with a period of {_duration(health.period)}."
         advice = "The setpoint swings with the same period: look at whatever sets it." * driven

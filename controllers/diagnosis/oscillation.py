@@ -62,6 +62,9 @@ def _cycle(swing: np.ndarray, longest: float) -> Oscillation | None:
     needed = _REGULAR + 0.3 * (FEWEST_CYCLES * peak / count)
     if regularity < needed or correlation[peak] < 3.5 / np.sqrt(count):
         return None
+    energies = np.sort(block_means(swing**2, peak))
+    if energies[-FEWEST_CYCLES] < 0.15 * energies[-1]:  # one upset, ringing down
+        return None
     padded = 8 * count
     power = np.abs(np.fft.rfft(swing, padded))
     low, high = int(padded / (1.25 * peak)), int(padded / (0.8 * peak)) + 1

@@ -91,7 +91,7 @@ def _cornered_cycle(op: np.ndarray, error: np.ndarray, cycle: Oscillation) -> St
     thirds = np.array([np.mean(rest[a:b] * np.exp(-3j * phase[a:b])) for a, b in pairwise(edges)])
     third = thirds.mean() / np.abs(fundamental[edges[0] : edges[-1]]).mean()
     certain = abs(thirds.mean()) > 3 * np.std(thirds) / np.sqrt(len(thirds) - 1)
-    # The error grows until the valve slips, so it peaks late in each half cycle. After a jump of the load it peaks early.
+    # The error grows until the valve slips, so it peaks late in each half cycle; after a load jump, early.
     early = third.imag > 0.5 * abs(third) or abs(third) > 0.45
     if abs(third) < 0.06 or early or not certain:
         return None

@@ -39,18 +39,15 @@ class Identified:
         return model.delayed(doubt + period / 2)
 
 
-def identify(record: Record, kind: Kind | None = None, *, at_rest: bool = False) -> Identified:
-    """The simplest model that the record calls for, or the best of the given `kind`.
-
-    With `at_rest`, the process is known to have been steady at the start.
-    """
+def identify(record: Record, kind: Kind | None = None) -> Identified:
+    """The simplest model that the record calls for, or the best of the given `kind`."""
     thinning = math.ceil(len(record.time) / SEARCH_POINTS)
     coarse, reach = Fitter(record, thinning), record.span - record.first_move
     # A lone step at the very start gives an integrator's own ramp, and a lag's own decay, the shape of an extra.
     lone_step = np.count_nonzero(record.time < record.first_move) < 3 and np.ptp(record.op) < 0.1 * _largest_move(
         record
     )
-    choices: list[tuple[Extra, ...]] = [(), ("drift",)] + [("unsettled",)] * (not (lone_step or at_rest))
+    choices: list[tuple[Extra, ...]] = [(), ("drift",)] + [("unsettled",)] * (not lone_step)
     first = _plainest(record, [coarse.search("first-order", extras) for extras in choices])
     lag, delay = first.model.time_constant, first.model.dead_time
     shorter = max(min(delay / 2, lag / 2), lag / 20)
@@ -122,7 +119,8 @@ def _refuse_if_unsupported(result: Identified) -> None:
             f"the response is over within one sample ({record.interval:g} s), so its speed cannot be told. Log faster; "
             "or, if the loop was in auto and the output only followed the measurement, test it in manual"
         )
-    if fit.gain_error > 0.25:
+    # A relay's cycle shows the process just where the tuning is decided, however little it says of the steady gain.
+    if fit.gain_error > 0.25 and not record.cycles:
         raise CannotFit(
             f"the gain is known only to ±{min(200 * fit.gain_error, 999):.0f} %. Record for longer, until the "
             "measurement levels off, or make a larger step"
@@ -136,12 +134,13 @@ def _warnings(result: Identified) -> list[str]:
         f"{record.left_out} bad or spiking measurements were left out.": record.left_out,
         f"The measurement drifts by {fit.drift * 3600:.3g} an hour, which was allowed for.": "drift" in fit.extras,
         "The process was not at rest at the start, which was allowed for.": "unsettled" in fit.extras,
-        "The measurement does not level off in this record. If it would in the end, the gains still hold, but only a "
-        "longer test can give its steady gain and time constant.": model.kind == "integrating",
+        "The measurement does not level off in this record. If it would in the end, the proposed gains still hold, "
+        "but only a longer step can give its steady gain and time constant, or judge much slower gains.": model.kind
+        == "integrating",
         "The record ends before the response does, so the gain and the time constant are extrapolated.": (
             watched < 2 * sum(model.lags)
         ),
-        f"The gain is known only to ±{200 * fit.gain_error:.0f} %.": fit.gain_error > 0.05,
+        f"The gain is known only to ±{min(200 * fit.gain_error, 999):.0f} %.": fit.gain_error > 0.05,
         "The model leaves much unexplained: the process may be non-linear, or was disturbed. Look at the fit.": (
             fit.residual**2 - result.noise**2 > 0.05 * np.var(record.pv)
         ),

@@ -36,7 +36,7 @@ def margins(model: Model, gains: Gains) -> Margins:
         return Margins(False)
 
     phase = _phase(loop, start)
-    opposed = np.flatnonzero((np.diff(loop.imag > 0)) & (loop.real[1:] < 0) & (size[1:] < 1))
+    opposed = np.flatnonzero(np.diff(np.imag(loop) > 0) & (np.real(loop)[1:] < 0) & (size[1:] < 1))
     gain_margin = float(1 / size[opposed].max()) if len(opposed) else None
     peak = max(float(1 / np.abs(1 + loop).min()), 1.0)
     crossings = np.flatnonzero(np.diff(size > 1))

@@ -1,17 +1,19 @@
 """A fit, and the gains proposed from it, as the plain data that the command line and the API give."""
 
 from dataclasses import asdict, replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
 from ...core.settings import Settings
-from .identify import Identified
 from .margins import margins
 from .model import Kind, Model
 from .preview import POINTS, preview_duration, respond
 from .rules import RULES, Gains, Rule, Terms, choose_gains, other_forms
+
+if TYPE_CHECKING:  # it brings scipy, which a station should not wait for at its start
+    from .identify import Identified
 
 MOST_PLOTTED = 1000
 
@@ -30,7 +32,7 @@ class Choice(Settings):
         return None if self.model == "auto" else self.model
 
 
-def describe_fit(found: Identified) -> dict[str, Any]:
+def describe_fit(found: "Identified") -> dict[str, Any]:
     """The three figures at the top are those of one lag and a dead time, even where `model` has two lags."""
     best, simple = found.best, found.simple.model
     return {
@@ -52,7 +54,7 @@ def _model(model: Model) -> dict[str, Any]:
     return asdict(model) | {name: getattr(model, name) or None for name in ("time_constant", "second_time_constant")}
 
 
-def fit_curves(found: Identified) -> dict[str, list[float]]:
+def fit_curves(found: "Identified") -> dict[str, list[float]]:
     record = found.record
     shown = np.unique(np.linspace(0, len(record.time) - 1, MOST_PLOTTED).astype(int))
     curves = {"time": record.time, "op": record.op_at(record.time), "pv": record.pv, "fitted": found.best.fitted}
@@ -60,7 +62,7 @@ def fit_curves(found: Identified) -> dict[str, list[float]]:
 
 
 def propose(
-    found: Identified, choice: Choice, period: float, present: Gains | None = None, span_ratio: float | None = None
+    found: "Identified", choice: Choice, period: float, present: Gains | None = None, span_ratio: float | None = None
 ) -> dict[str, Any]:
     """Gains for a controller that runs every `period` seconds, beside those that it has at `present`."""
     cautious, model = found.cautious_model(period), found.best.model.delayed(period / 2)

@@ -42,6 +42,13 @@ class Record:
         distance = np.abs(self.op - self.op_before)
         return float(self.op_time[np.argmax(distance >= 0.1 * distance.max())])
 
+    @property
+    def cycles(self) -> bool:
+        """Whether the output jumps to and fro, as in a relay test."""
+        jumps = np.diff(self.op)
+        jumps = jumps[np.abs(jumps) > 0.5 * np.ptp(self.op)]
+        return bool(np.count_nonzero(jumps[1:] * jumps[:-1] < 0) >= 3)
+
     def op_at(self, time: np.ndarray) -> np.ndarray:
         return self.op[np.maximum(np.searchsorted(self.op_time, time, side="right") - 1, 0)]
 

@@ -12,8 +12,8 @@ _FORMS = {
     "standard": "standard (ISA): gain {gain:.3g}, Ti {integral_time:.3g} s, Td {derivative_time:.3g} s",
     "parallel": "parallel, as in simple-pid: Kp {kp:.3g}, Ki {ki:.3g} /s, Kd {kd:.3g} s",
     "series": "series (interacting): gain {gain:.3g}, Ti {integral_time:.3g} s, Td {derivative_time:.3g} s",
-    "minutes": "in minutes: gain {gain:.3g}, {repeats_per_minute:.3g} repeats a minute, Td {derivative_minutes:.3g} min",
-    "proportional_band": "proportional band: {band_percent:.3g} %, Ti {integral_time:.3g} s, Td {derivative_time:.3g} s",
+    "minutes": "in minutes: gain {gain:.3g}, {repeats_per_minute:.3g} repeats/min, Td {derivative_minutes:.3g} min",
+    "proportional_band": "as a band: PB {band_percent:.3g} %, Ti {integral_time:.3g} s, Td {derivative_time:.3g} s",
 }
 
 

@@ -1,9 +1,15 @@
-"""Seeded processes with known answers, for tuning and diagnosis. They share no code with what they test."""
+"""Seeded processes with known answers, for tuning and diagnosis. Their physics shares no code with the product."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+
+from heatloop.config.tables import TableOptions
+from heatloop.controllers.diagnosis.health import assess, logged_record
+from heatloop.runtime.commissioning.logs import read_log
+
+from . import outside_data
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,12 @@ class Process:
         pv = sum(size * self.step_response(time - at) for at, size in steps.items())
         extra = noise * np.random.default_rng(seed).normal(size=len(time)) + drift * time / time[-1]
         return time, op.astype(float), 60 + pv + np.ptp(pv) * extra
+
+    def residuals(self, time, op, pv):
+        """The RMS misfit to a record: from the best resting level, and from the first sample."""
+        moves = [(at, size) for at, size in zip(time[1:], np.diff(op), strict=True) if size]
+        misfit = pv - sum(size * self.step_response(time - at) for at, size in moves)
+        return float(np.std(misfit)), float(np.sqrt(np.mean((misfit - pv[0]) ** 2)))
 
     def peak_sensitivity(self, gain, integral_time, derivative_time=0.0):
         s = 1j * np.geomspace(1e-5, 1e3, 20_000)
@@ -85,3 +97,15 @@ def random_loop(fault, seed, samples=1000):
         valves.append(op[-1] - math.copysign(band - slip, pull) if abs(pull) > band else valves[-1])
         true += share * (valves[-1 - delay] + load[now] - (50 if level else true))
     return time[:samples], np.array(op[200:]), np.array(pv[200:]), sp[200:]
+
+
+def refinery_verdicts():
+    """By label, each outside loop's share of its records in which stiction is found."""
+    verdicts = {"stiction": {}, "no_stiction": {}}
+    for label, loops in verdicts.items():
+        for path in sorted(outside_data(f"loops/{label}").iterdir()):
+            columns = path.read_text(encoding="utf-8").splitlines()[2].split("\t")
+            log = read_log(path, "tagname", dict(zip(("op", "pv", "sp"), columns[1:4], strict=True)), TableOptions())
+            found = assess(logged_record(log.time, **log.signals)).stiction
+            loops.setdefault(path.stem.rpartition("_")[0], []).append(found)
+    return {label: [np.mean(found) for found in loops.values()] for label, loops in verdicts.items()}
