@@ -129,8 +129,8 @@ def test_the_path_and_loop_health_over_http(plant_file, tmp_path):
         assert post("undo").status_code == 200
         assert (live.value("loop.gain"), post("undo").status_code) == (0.5, 422)
 
-        live.put("loop.gain", 30).raise_for_status()
+        live.put("loop.integral_time", 0.5).raise_for_status()
         live.put("loop.setpoint", 56).raise_for_status()
         worst = wait_until(lambda: (loop := live.get("/api/loops")["loops"][0])["oscillating"] and loop)
-        assert 10 < worst["period"] < 20
+        assert 25 < worst["period"] < 40
         assert not worst["stiction"]
