@@ -81,3 +81,31 @@ class PlugFlowPipe:
         self.lost_heat += (as_entered - as_cooled) * SPECIFIC_HEAT
         self.outlet_temp = as_cooled / moved
         return self.outlet_temp
+
+
+class BuriedPipe(PlugFlowPipe):
+    """One that also knows how warm its water is now, cooling included, and whose insulation may change."""
+
+    def fill(self, inlet_temp: float, flow: float) -> None:
+        super().fill(inlet_temp, flow)
+        above_ground = sum(
+            mass * (temp - self.ground_temp) * math.exp((entered - self._clock) / self.cooling_time)
+            for mass, temp, entered in self._parcels
+        )
+        self.present_temp = self.ground_temp + above_ground / self.mass
+
+    def insulate(self, cooling_time: float) -> None:
+        """Change the cooling from now on."""
+        for parcel in self._parcels:
+            kept = math.exp((parcel[2] - self._clock) / self.cooling_time)
+            parcel[1:] = self.ground_temp + (parcel[1] - self.ground_temp) * kept, self._clock
+        self.cooling_time = cooling_time
+        mass_temp = sum(mass * temp for mass, temp, _ in self._parcels)
+        self.lost_heat += (self._mass_temp - mass_temp) * SPECIFIC_HEAT
+        self._mass_temp = mass_temp
+
+    def step(self, inlet_temp: float, flow: float, dt: float) -> float:
+        outlet_temp = super().step(inlet_temp, flow, dt)
+        cooled = self.ground_temp + (self.present_temp - self.ground_temp) * math.exp(-dt / self.cooling_time)
+        self.present_temp = cooled + (inlet_temp - outlet_temp) * flow * dt / self.mass
+        return outlet_temp

@@ -1,11 +1,19 @@
 """Liquid water from 0 to 150 °C, at the pressures of a heat network."""
 
-import math
+from typing import TYPE_CHECKING, TypeVar, cast
+
+from .curves import interpolate
+
+if TYPE_CHECKING:
+    import numpy as np
+
+Numbers = TypeVar("Numbers", float, "np.ndarray")
 
 SPECIFIC_HEAT = 4.19  # kJ/(kg·K); within 0.7 % from 5 to 100 °C
+COMPRESSIBILITY = 4.6e-7  # per kPa; within 7 % from 10 to 100 °C
 
 
-def density(temperature: float) -> float:
+def density(temperature: Numbers) -> Numbers:
     """kg/m³ near atmospheric pressure, by Kell's equation (1975)."""
     t = temperature
     numerator = 999.83952 + t * (
@@ -14,6 +22,17 @@ def density(temperature: float) -> float:
     return numerator / (1 + 16.879850e-3 * t)
 
 
-def viscosity(temperature: float) -> float:
+def viscosity(temperature: Numbers) -> Numbers:
     """Dynamic viscosity in Pa·s, by Vogel's equation."""
-    return 2.414e-5 * math.pow(10, 247.8 / (temperature + 133.15))
+    return cast(Numbers, 2.414e-5 * 10.0 ** (247.8 / (temperature + 133.15)))
+
+
+def expansivity(temperature: float) -> float:
+    """The share by which its volume grows for each kelvin."""
+    return (density(temperature - 0.5) - density(temperature + 0.5)) / density(temperature)
+
+
+def sound_speed(temperature: float) -> float:
+    """m/s in open water."""
+    temperatures = (0, 10, 20, 30, 40, 60, 80, 100, 125, 150)
+    return interpolate(temperature, temperatures, (1402, 1447, 1482, 1509, 1529, 1551, 1554, 1543, 1512, 1466))

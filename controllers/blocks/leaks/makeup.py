@@ -1,0 +1,149 @@
+"""The make-up balance, which tells that water is being lost, and the pattern in time, which tells how."""
+
+import math
+from typing import Literal
+
+from ....core.units import Period
+from ... import Block, Input, Output, Parameter, State
+
+_DAY = 86400.0
+_SUSPECT, _FULL = 0.1, 1.1  # of the threshold
+_LONGEST_GAP = 900.0  # s across which a change in the stored water still counts
+
+
+class MakeupBalance(Block):
+    """Make-up, less what the pipes take up and less the learnt background loss, under a sequential test (CUSUM).
+
+    It adds up whatever exceeds half of `smallest`, and detects a leak when that reaches `threshold`. Once learnt,
+    the background may rise only by `creep`, so a slow leak is not learnt away. While an input is bad or it is not
+    enabled, it keeps its finding, and `ready` is false.
+    """
+
+    type_name = "makeup-balance"
+
+    makeup: float = Input("Water fed to the network, less any that is let out and metered", unit="kg/s")
+    stored: float = Input("Water in the network, from `network-water` or `mains-water`", unit="kg", default=0.0)
+    seepage: float = Input("Anything that the background loss is proportional to", default=1.0)
+    doubt: float = Input("A further allowance, while `stored` is unsure", unit="kg/s", default=0.0)
+    enable: bool = Input("False while the network is filled, drained or shut off", default=True)
+    relearn: bool | None = Input("While true, it forgets the background and any leak", default=False)
+    ready: bool = Output("It has learnt the background, and is watching", default=False)
+    detected: bool = Output("There is a leak. It clears when the loss has stopped", default=False, lasting=True)
+    suspected: bool = Output("Evidence is gathering, so nothing should be learnt", default=False)
+    flow: float | None = Output("The leak's size; 0 until one is detected", unit="kg/s", default=0.0, lasting=True)
+    excess: float | None = Output("The unexplained loss in this scan", unit="kg/s")
+    background: float | None = Output("The loss that is taken as normal", unit="kg/s")
+    evidence: float = Output("The sum, as a share of `threshold`", unit="%", default=0.0, lasting=True)
+    smallest: float = Parameter("The smallest leak to find promptly", unit="kg/s", default=0.25, gt=0)
+    threshold: float = Parameter("Unexplained water that proves a leak", unit="kg", default=300.0, gt=0)
+    learning: Period = Parameter("Sound running that it needs first", unit="s", default=5 * 3600.0)
+    averaging: Period = Parameter("Time over which the size is averaged", unit="s", default=1800.0)
+    creep: float = Parameter("The most that the background may rise in a day", unit="kg/s", default=0.002, ge=0)
+    learnt_for: float = State(0.0, lasting=True)
+    learnt_loss: float = State(0.0, lasting=True)  # kg
+    learnt_seepage: float = State(0.0, lasting=True)
+    level: float = State(0.0, lasting=True)  # the background for each unit of seepage
+    recent_level: float = State(0.0, lasting=True)
+    mean_excess: float = State(0.0, lasting=True)  # since the sum left zero
+    mean_for: float = State(0.0, lasting=True)
+    last_stored: float | None = State(None)
+    gap: float = State(0.0)
+
+    def step(self, dt: float) -> None:
+        if self.relearn:
+            self.learnt_for = self.learnt_loss = self.learnt_seepage = self.evidence = self.flow = 0.0
+            self.detected = self.suspected = False
+        last, self.last_stored, gap, self.gap = self.last_stored, self.stored, self.gap, 0.0
+        if not self.enable or last is None or gap > _LONGEST_GAP:
+            self.ready, self.excess = False, None
+            self.last_stored = self.stored if self.enable else None
+            return
+        loss = self.makeup - (self.stored - last) / (dt + gap)
+        self.ready = self.learnt_for >= self.learning
+        if self.ready:
+            self.background = self.level * self.seepage
+            self.excess = loss - self.background
+            self._test(dt, self.excess)
+            self._follow(dt, self.excess)
+        else:
+            self.excess = self.background = None
+            self._learn(dt, loss)
+
+    def step_bad(self, dt: float) -> None:
+        self.ready, self.excess, self.gap = False, None, self.gap + dt
+
+    def _learn(self, dt: float, loss: float) -> None:
+        if self.doubt < self.smallest:
+            self.learnt_for += dt
+            self.learnt_loss += loss * dt
+            self.learnt_seepage += self.seepage * dt
+            self.level = self.recent_level = self.learnt_loss / self.learnt_seepage if self.learnt_seepage > 0 else 0.0
+
+    def _test(self, dt: float, excess: float) -> None:
+        gained = (excess - self.smallest / 2 - self.doubt) * dt / self.threshold
+        if self.detected and excess > self.smallest / 2:
+            gained = max(gained, 0.0)  # doubt is no sign that a leak has stopped
+        # No one reading proves a leak, or its end: it may be a spike.
+        total = min(max(self.evidence / 100 + min(max(gained, -0.4), 0.4), 0.0), _FULL)
+        self.mean_for = min(self.mean_for + dt, max(self.averaging, dt)) if total else 0.0
+        self.mean_excess += (excess - self.mean_excess) * (dt / self.mean_for if total else 1.0)
+        if total >= 1 and not self.detected:
+            self.detected = True
+            self.announce(f"leak of about {self.mean_excess:.2g} kg/s")
+        elif not total and self.detected:
+            self.detected = False
+            self.announce("the loss has stopped")
+        self.evidence, self.suspected = 100 * total, self.detected or total > _SUSPECT
+        self.flow = max(self.mean_excess, 0.0) if self.detected else 0.0
+
+    def _follow(self, dt: float, excess: float) -> None:
+        if self.suspected or self.seepage <= 0 or self.doubt > self.smallest:
+            return
+        seen = self.level + min(max(excess, -self.smallest), self.smallest) / self.seepage
+        self.recent_level += (seen - self.recent_level) * -math.expm1(-dt / _DAY)
+        self.level = min(self.recent_level, self.level + self.creep / self.seepage * dt / _DAY)
+
+
+class LossPattern(Block):
+    """Tells what kind of loss it is. A leak never pauses; water that is drawn off comes and goes; and a loss that
+    only the make-up meter sees is that meter's drift. A first spell of drawing off cannot be told from a leak."""
+
+    type_name = "loss-pattern"
+
+    excess: float = Input("The unexplained loss, from `makeup-balance`", unit="kg/s")
+    detected: bool = Input("From `makeup-balance`")
+    unseen: float | None = Input("The chance that the stations see no loss, from `leak-locator`", unit="%", default=0.0)
+    cause: Literal["none", "leak", "draw-off", "meter"] = Output("The likeliest cause", default="none", lasting=True)
+    spells: float = Output(
+        "Spells of loss that have ended, since it was last quiet or steady", default=0.0, lasting=True
+    )
+    smoothing: Period = Parameter("Of the loss", unit="s", default=300.0)
+    steady: Period = Parameter("A loss that lasts this long is not drawing off", unit="s", default=4 * 3600.0)
+    memory: Period = Parameter("Spells are forgotten after this long without one", unit="s", default=_DAY)
+    smoothed: float = State(0.0)
+    peak: float = State(0.0)  # kg/s in the present spell, or 0 between spells
+    last_peak: float = State(0.0, lasting=True)
+    lasted: float = State(0.0, lasting=True)  # s of the present spell or pause
+
+    def step(self, dt: float) -> None:
+        self.smoothed += (self.excess - self.smoothed) * -math.expm1(-dt / self.smoothing)
+        self.lasted += dt
+        if self.peak:
+            self.peak += max(self.smoothed - self.peak, 0.0)
+            if self.smoothed < 0.15 * self.peak:
+                self.spells += self.lasted < self.steady
+                self.last_peak, self.peak, self.lasted = self.peak, 0.0, 0.0
+        elif self.detected and self.smoothed > max(0.4 * self.last_peak, 0.0):
+            self.peak, self.lasted = self.smoothed, 0.0
+        if self.lasted > (self.steady if self.peak else self.memory) or (self.detected and self.lasted > self.steady):
+            self.spells = self.last_peak = 0.0
+
+        if self.spells + bool(self.peak) >= 2:
+            self.cause = "draw-off"
+        elif not self.detected:
+            self.cause = "none"
+        else:
+            self.cause = "meter" if (self.unseen or 0.0) > (50 if self.cause == "meter" else 95) else "leak"
+
+    def step_bad(self, dt: float) -> None:
+        """It keeps its finding."""

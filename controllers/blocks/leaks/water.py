@@ -1,0 +1,70 @@
+"""How much water the pipes hold at their present temperature: what a make-up balance must allow for."""
+
+import math
+
+import numpy as np
+
+from ....core.physics.water import density
+from ....core.units import Duration
+from ... import Block, Input, Output, Parameter, State
+from .arrays import CELLS, EMPTY, Array, carry
+from .model import TEMPS, NetworkBlock
+
+
+class NetworkWater(NetworkBlock):
+    """The water in a described network, from the temperatures, flows and pressures that its stations report."""
+
+    type_name = "network-water"
+
+    stored: float | None = Output("In all the pipes; bad while the source's station is lost", unit="kg")
+    seepage: float | None = Output("What the background loss goes with: the root of the pressures, 1 at 500 kPa")
+    offline: float = Output("How many stations report nothing", default=0.0)
+    patience: Duration = Parameter("How long it does without the source's supply temperature", default=900.0, unit="s")
+    blind_for: float = State(0.0)
+
+    def step(self, dt: float) -> None:
+        survey = self.survey(dt)
+        self.stored = self.seepage = None
+        if survey:
+            self.offline = float(np.isnan(survey.stations).all(axis=0).sum())
+            self.blind_for = self.blind_for + dt if np.isnan(survey.near[TEMPS][0, self._roots]).any() else 0.0
+            if self.blind_for <= self.patience:
+                self.stored, self.seepage = float(survey.mass.sum()), float(survey.seepage.sum())
+            else:
+                self.cells = EMPTY
+
+
+class MainsWater(Block):
+    """The water in a network that is measured only at its source.
+
+    The return main's temperature is seen only as its water arrives, so `doubt` rises while temperatures move.
+    """
+
+    type_name = "mains-water"
+
+    flow: float = Input("Sent to the network", unit="kg/s")
+    supply_temp: float = Input("Leaving the source", unit="degC")
+    return_temp: float = Input("Arriving back", unit="degC")
+    pressure: float = Input("At the expansion vessel", unit="kPa", default=0.0)
+    stored: float | None = Output("In the mains and the vessel", unit="kg")
+    doubt: float | None = Output("How far its rate of change may be wrong", unit="kg/s")
+    volume: float = Parameter("Of the supply and return mains together", unit="m3", gt=0)
+    vessel: float = Parameter("Water that the vessel takes up for each kPa", unit="kg/kPa", default=0.0, ge=0)
+    cells: Array = State(EMPTY)
+    unrest: float = State(0.0)  # kg/s: the recent peak of expansion or shrinkage
+    in_mains: tuple[float, float] = State((0.0, 0.0))
+
+    def step(self, dt: float) -> None:
+        inlets, half = np.array([self.supply_temp, self.return_temp]), self.volume / 2
+        transit = half * density(self.return_temp) / max(self.flow, 1e-6)
+        first = not self.cells.size
+        cells = np.repeat(inlets[:, None], CELLS, axis=1) if first else self.cells
+        self.cells, _ = carry(cells, inlets, np.full(2, dt / transit))
+        supply = half * density(float(self.cells[0].mean()))
+        back = half * density(self.return_temp)
+        if not first:
+            back += (self.in_mains[1] - back) * math.exp(-dt / 60)  # steadied against the sensor's noise
+            change = (abs(supply - self.in_mains[0]) + abs(back - self.in_mains[1])) / dt
+            self.unrest = max(change, self.unrest * math.exp(-dt / min(transit, 3600)))
+        self.in_mains = supply, back
+        self.stored, self.doubt = supply + back + self.vessel * self.pressure, self.unrest

@@ -1,0 +1,78 @@
+"""The detectors on simulated networks: a quick slice of the benchmark, and what it does not cover."""
+
+import json
+
+import pytest
+
+from heatloop.runtime.scan.engine import Engine
+from heatloop.runtime.scan.memory import recall, remember
+from heatloop.runtime.simulation import Simulation
+from support import make_plant
+from support.heat_network import SMALL, district, leak_trial, minute_plant, sound_running
+
+
+@pytest.mark.parametrize(
+    ("size", "section", "pipe", "minutes"), [(1, 2, "return", 15), (1, 12, "supply", 15), (0.3, 5, "return", 120)]
+)
+def test_a_leak_is_found_sized_and_placed(size, section, pipe, minutes):
+    trial = leak_trial(500 + section, size, section, pipe)
+    assert not trial.early
+    assert trial.minutes <= minutes
+    assert trial.size_error < 0.2
+    assert trial.section == section
+    assert trial.pipe in (pipe, "unsure")
+
+
+def test_no_false_alarm_in_a_day_of_real_weather():
+    alarms, evidence, _ = sound_running(501, days=1, day=105)
+    assert alarms == []
+    assert evidence < 60
+
+
+def test_water_that_is_drawn_off_is_told_from_a_leak():
+    run = district({"sim.draw_off.section": 10, "sim.draw_off.flow": 1})
+    run.advance("8h 55min")
+    assert (run["leak.cause"], run["leak.section"], run["leak.pipe"]) == ("draw-off", 10, "consumer")
+
+
+def test_a_drifting_make_up_meter_is_told_from_a_leak():
+    run = district()
+    run.set("sim.makeup.flow.fault_size", 0.3)
+    run.set("sim.makeup.flow.fault", "drift")
+    run.advance("3h")
+    assert (run["leak.cause"], run["leak.section"]) == ("meter", 0)
+
+
+def test_a_drifting_station_is_named_and_does_not_mislead():
+    run = district()
+    run.set("sim.station7.supply_flow.fault_size", 0.5)
+    run.set("sim.station7.supply_flow.fault", "drift")
+    run.advance("3h")
+    assert (run["leak.drifting"], run["leak.detected"]) == ("station7", False)
+    run.set("sim.leak.section", 9)
+    run.set("sim.leak.flow", 1)
+    run.advance("1h")
+    assert run["leak.section"] == 9
+
+
+@pytest.mark.parametrize("section", [10, 20, 30])
+def test_a_users_network_with_few_stations(section):
+    run = Simulation(make_plant(SMALL), start={"sim.leak.section": section, "sim.leak.flow": 1})
+    run.advance("1h")
+    assert run["balance.flow"] == pytest.approx(1, rel=0.2)
+    assert str(section) in run["leak.stretch"].split(", ")
+
+
+def test_what_was_learnt_outlasts_a_restart_but_not_another_network():
+    saved = json.loads(json.dumps(remember(district()._engine), allow_nan=False))
+    engine = Engine(minute_plant())
+    assert recall(engine, saved, 3600, resume=False) == []
+    for name, kept in (("leak", "learnt"), ("insulation", "learnt"), ("balance", "level")):
+        assert engine.blocks[name].block.save()[kept] == saved["blocks"][name]["state"][kept]
+
+    for resume in (False, True):
+        other = Simulation(make_plant(SMALL), cold=True)
+        recall(other._engine, saved, 5, resume)
+        other.advance("3min")
+        assert other._engine.failed_blocks() == []
+        assert other._engine.blocks["leak"].block.learnt[-1].max() <= 3  # samples
