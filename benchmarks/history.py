@@ -1,8 +1,10 @@
 """The history: how fast and how small it stores, and how fast it gives trends."""
 
 import contextlib
+import shutil
 import sqlite3
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -90,16 +92,15 @@ def month(folder):
     frames = [Frame(t, MIDNIGHT + t, (*row, *rest)) for t, row in zip(seconds.tolist(), values.tolist(), strict=True)]
     store_all(folder, plant, frames, 10_000)
 
-    def ask():
-        return trends(folder, NAMES, MIDNIGHT + 1234, MIDNIGHT + MONTH + 1234)
-
-    shown = ask()
+    larger = shutil.copytree(folder, folder.with_name("larger"))
+    add_earlier_months(larger, 9)
+    asks = [partial(trends, each, NAMES, MIDNIGHT + 1234, MIDNIGHT + MONTH + 1234) for each in (folder, larger)]
+    shown = asks[0]()
+    assert asks[1]() == shown
     yield Figure("tags whose one-scan spike shows", sum(max(v for _, v in line) == 500 for line in shown), at_least=8)
-    once, raw = cpu_seconds(ask, 15) * 1000, cpu_seconds(lambda: queries.read_tags(folder, NAMES)) * 1000
+    once, tenfold = np.min([[cpu_seconds(ask) * 1000 for ask in asks] for _ in range(20)], axis=0).tolist()
+    raw = cpu_seconds(lambda: queries.read_tags(folder, NAMES)) * 1000
     yield Figure("a 30-day trend of 8 tags", once, "ms", raw, "reading its samples", at_most=200)
-    add_earlier_months(folder, 9)
-    assert ask() == shown
-    tenfold = cpu_seconds(ask, 15) * 1000
     yield Figure("the same with ten times the data", tenfold, "ms", once, "before", at_most=1.1 * once)
 
 

@@ -62,12 +62,12 @@ def export(
         chosen = sheets.choose(reader, tags or ["*"])
         if not (extent := reader.extent(first, final)):
             raise InputError(f"there are no samples in that period; {sheets.describe_extent(reader, local)}")
-        if not start and seconds:
-            first = sheets.rounded_down(extent[0], seconds, local)
-        elif not start and not last and (oldest := reader.chunk_from(0)) and reader.has_only_rollups(*extent):
-            first = oldest.first
-        elif not seconds:
+        if not (start and seconds):
             first = extent[0]
+        if not (start or last or reader.resolves(*extent, seconds or 0.0)) and (oldest := reader.chunk_from(0)):
+            first = min(oldest.first, extent[1])
+        if seconds and not start:
+            first = sheets.rounded_down(first, seconds, local)
         final = final if end and seconds else extent[1] + 1e-6 * math.isinf(final)
         return _write(sheets.samples_sheet(reader, chosen, first, final, local, seconds, statistic, quality), out)
 

@@ -12,7 +12,7 @@ from ...core.errors import InputError
 
 FILE_NAME = "history.sqlite"
 HISTORY_VERSION = 1
-_APPLICATION = int.from_bytes(b"heat")
+_APPLICATION = int.from_bytes(b"HLOP")
 
 #: The seconds that a node of each level covers, counted from 1970. Level 0 is a chunk.
 WIDTHS = (60, 300, 900, 3600, 4 * 3600, 86400)

@@ -125,6 +125,7 @@ def totals(reader: Reader, name: str, start: float, end: float, every: float) ->
     series, edges = reader.series(name)[0], span_edges(start, end, every, MOST_TOTALS)
     if series.kind != "number":
         raise InputError(f"{name} is a {series.kind}; only a number has totals")
+    reader.require(start, end, every)
     # A sample tells what was gained up to its time, so one on an edge belongs to the span that ends there.
     first, last, parts = reader.stretches([series], edges, max(every, WIDTHS[0]), "left")
     spans = np.searchsorted(edges, (first + last) / 2, "left")

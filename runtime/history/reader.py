@@ -141,9 +141,16 @@ class Reader:
             )
         )
 
-    def has_only_rollups(self, start: float, end: float) -> bool:
-        """Whether some of the period's samples have been deleted."""
-        return bool(self._nodes(LASTING, True, start, end, "LIMIT 1"))
+    def resolves(self, start: float, end: float, every: float) -> bool:
+        """Whether a row can be given so often, which it cannot where only coarser roll-ups are left."""
+        return every >= WIDTHS[LASTING] or not self._nodes(LASTING, True, start, end, "LIMIT 1")
+
+    def require(self, start: float, end: float, every: float) -> None:
+        if not self.resolves(start, end, every):
+            raise InputError(
+                "only 15-minute roll-ups are left of the early part of that period; "
+                "choose a later start, or a row every 15min or more"
+            )
 
     def rows(self, chosen: Sequence[Series], start: float, end: float) -> Iterator[Rows]:
         """Every sample of a period, in the order of writing. A tag is bad while it did not exist."""

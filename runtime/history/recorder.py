@@ -126,11 +126,13 @@ class Recorder:
             store.state.export = self.export_cursor or store.state.export
             store.append(frames)
             self._commits, self._bytes = self._commits + 1, store.bytes_used()
-        except (sqlite3.Error, zlib.error, InputError) as error:
+        except Exception as error:  # whatever it is, an alarm must say so and the next commit must try again
             self._close()
+            if not self._error and not isinstance(error, sqlite3.Error | InputError):
+                log.exception("the history failed")
             if is_damage(error) or isinstance(error, NotAHistory | zlib.error):
                 self._set_aside(frames, error)
-            return str(error)
+            return str(error) or repr(error)
         return ""
 
     def _set_aside(self, frames: list[tuple[int, Frame]], error: Exception) -> None:
@@ -154,8 +156,8 @@ class Recorder:
             with contextlib.suppress(sqlite3.Error):
                 store.close()
 
-    async def read(self, query: Callable[[Reader], Result], flush: bool = True) -> Result:
-        """Run a query on a thread; with `flush`, over all that has been added."""
+    async def read(self, query: Callable[[Reader], Result]) -> Result:
+        """Run a query on a thread, over all that has been added."""
 
         def run() -> Result:
             with contextlib.ExitStack() as stack:
@@ -169,7 +171,7 @@ class Recorder:
             raise HistoryUnavailable(f"too many queries are waiting; the limit is {MOST_QUERIES}")
         self._queries += 1
         try:
-            if flush and not self._error:
+            if not self._error:
                 await self.flush()
             return await asyncio.get_running_loop().run_in_executor(self._readers, run)
         except Unreadable as error:

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-_PLANES = 9  # a value's eight bytes, and whether it is uncertain
-_EFFORT = 3
+_BYTES_A_SAMPLE = 9  # its value, and whether it is uncertain
 
 
 class Rows(NamedTuple):
@@ -30,22 +29,20 @@ def joined(parts: Sequence[Rows], width: int = 0) -> Rows:
 
 
 def pack(values: np.ndarray, uncertain: np.ndarray | bool = False) -> bytes:
-    """Without loss. A column's bits differ little from row to row, so most bytes of the differences are zero."""
-    count, width = values.shape
-    steps = np.diff(np.ascontiguousarray(values.T, "<f8").view("<i8"), prepend=0)
-    zigzag = np.ascontiguousarray((steps << 1) ^ (steps >> 63), "<i8")
-    planes = np.empty((width, _PLANES, count), np.uint8)
-    planes[:, :8] = zigzag.view(np.uint8).reshape(width, count, 8).transpose(0, 2, 1)
-    planes[:, 8] = np.transpose(uncertain)
-    return zlib.compress(planes.tobytes(), _EFFORT)
+    """Without loss, a column at a time.
+
+    Sensors are quantised and most outputs rest, so whole values recur. On such data plain zlib beats differences.
+    """
+    doubts = np.broadcast_to(uncertain, values.shape)
+    return zlib.compress(np.asarray(values, "<f8").T.tobytes() + doubts.T.tobytes())
 
 
 def unpack(packed: bytes, count: int, columns: Sequence[int] | slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:
     """The values of these columns, and which of them are uncertain."""
-    planes = np.frombuffer(zlib.decompress(packed), np.uint8).reshape(-1, _PLANES, count)[columns]
-    zigzag = np.ascontiguousarray(planes[:, :8].transpose(0, 2, 1)).view("<u8")[..., 0]
-    steps = (zigzag >> 1) ^ -(zigzag & 1)
-    return steps.cumsum(axis=1).view(float).T, planes[:, 8].T != 0
+    content = zlib.decompress(packed)
+    size = len(content) // _BYTES_A_SAMPLE
+    values, uncertain = np.frombuffer(content, "<f8", size), np.frombuffer(content[-size:], bool)
+    return values.reshape(-1, count)[columns].T, uncertain.reshape(-1, count)[columns].T
 
 
 def pack_rows(rows: Rows) -> bytes:

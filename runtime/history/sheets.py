@@ -156,12 +156,8 @@ def samples_sheet(
     quality: bool = False,
 ) -> Sheet:
     """A tag that has changed its kind or unit has a column for each."""
+    reader.require(start, end, every or 0.0)
     if every is None:
-        if reader.has_only_rollups(start, end):
-            raise InputError(
-                "only 15-minute roll-ups are left of the early part of that period; "
-                "choose a later start, or a row every 15min or more"
-            )
         count, parts = reader.count(start, end), reader.rows(chosen, start, end)
     else:
         edges = _edges(start, end, every, zone)

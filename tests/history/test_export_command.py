@@ -66,9 +66,10 @@ def test_each_unit_that_a_tag_had_is_a_column_and_a_gap_is_empty(tmp_path):
 
 def test_a_period_whose_samples_are_gone_is_not_passed_off_as_raw(tmp_path):
     fill(tmp_path, range(0, 2 * HOUR, 30), f"tasks: {{main: 30s}}\nhistory: {{keep: 1h}}{TAGS}", batch=20, temp=float)
-    with pytest.raises(InputError, match="only 15-minute roll-ups"):
-        command("export", tmp_path, "--start", "2024-01-01")
-    assert command("export", tmp_path, "--tag", "temp").splitlines()[1].endswith(",2700")
+    for finely in ([], ["--every", "30s"]):
+        with pytest.raises(InputError, match="only 15-minute roll-ups"):
+            command("export", tmp_path, "--start", "2024-01-01", *finely)
+        assert command("export", tmp_path, "--tag", "temp", *finely).splitlines()[1].endswith(",2700")
     assert command("export", tmp_path, "--tag", "temp", "--every", "1h").splitlines()[1].endswith(",1785")
 
 

@@ -4,6 +4,7 @@ import asyncio
 import logging
 import time
 from concurrent.futures import ThreadPoolExecutor
+from fnmatch import fnmatchcase
 from typing import Any
 
 from .....core.errors import InputError
@@ -26,6 +27,9 @@ async def serve(station: Station) -> None:
         lag = max(station.frame.stamp - (exporter.reached or started), 0.0)
         return {"ok": not error, "error": error, "lag": lag} | exporter.counts()
 
+    for pattern in settings.tags:
+        if not any(fnmatchcase(name, pattern) for name in station.plant.slots):
+            log.warning("export > tags: no tag is named like %r", pattern)
     server = Server(settings, station.plant.path.parent)
     exporter = Exporter(station.data, station.plant, station.simulated, server, keep)
     error, started, alarm = "", station.frame.stamp, ""

@@ -1,0 +1,24 @@
+"""What was stored in each released format must always open. Never write these files again."""
+
+import gzip
+from pathlib import Path
+
+from support.history import HOUR, command, journal, totals, trend
+
+VERSION_1 = Path(__file__).parent / "version1"
+
+
+def test_a_history_and_a_recording_of_version_1(tmp_path):
+    (tmp_path / "history.sqlite").write_bytes(gzip.decompress((VERSION_1 / "history.sqlite.gz").read_bytes()))
+    rows = command("export", tmp_path, "--tag", "flow", "--tag", "mode", "--quality").splitlines()
+    assert [row.split(",", 1)[1] for row in rows[4:7]] == [
+        ",bad,summer,good",
+        "4,uncertain,summer,good",
+        "5,good,winter,good",
+    ]
+    assert (len(rows), totals(tmp_path, "flow", 0, HOUR, HOUR)) == (43, [41])
+    assert trend(tmp_path, "flow", 0, HOUR, 3) == [(0, 0), (90, None), (1230, 41)]
+    assert [(entry["subject"], entry["new"]) for entry in journal(tmp_path)] == [("high", None), ("mode", "winter")]
+    for source in (tmp_path, VERSION_1 / "run.rec"):
+        assert "Replayed 42 scans" in (said := command("replay", source))
+        assert "are identical" in said
