@@ -12,7 +12,7 @@ from .reading.templates import SECTIONS, expand_templates
 from .sections import PLANT_VERSION, PlantFile, TagEntry
 from .wiring.alarms import wire_alarms
 from .wiring.blocks import wire_blocks
-from .wiring.field import wire_devices, wire_simulator
+from .wiring.field import check_points, check_served, device_alarms, wire_devices, wire_simulator
 from .wiring.tag_table import AlreadyReported, TagTable
 
 BUNDLED_PLANTS = Path(__file__).parent / "plants"
@@ -66,10 +66,14 @@ def plant_from(document: Document) -> Plant:
     simulator, actuated = wire_simulator(document, document.tree.get("simulator"), table)
     blocks = wire_blocks(document, sections["blocks"], tasks, table)
     alarms = wire_alarms(document, sections["alarms"], blocks, tasks, table)
+    alarms |= device_alarms(devices, tasks[0], table)
     trends = _trends(document, sections["trends"], table)
     for where, name in find_all(TagName, settings):
         _check_named(document, table, where, name)
     table.finish()
+    check_points(document, devices, table)
+    if settings:
+        check_served(document, settings.servers, table)
     _extend_protection(table, blocks)
     outputs = sorted({*actuated, *(slot for device in devices.values() for slot in device.outputs)})
     _check_written(document, table, [*blocks.values(), *alarms.values()])

@@ -349,6 +349,8 @@ templates:
           room CO:             {when: room.co >= 50, during: true, effects: [shut_main_gas]}
           state lost:          {when: system.memory_lost, during: true}
           scan stalled:        {when: system.interrupted}
+          # A lost device is a bad input at once. This is for one that answers, but will not take an output.
+          outputs failed:      {when: system.device.boiler$n.failed or system.device.house.failed, delay: 1s}
           voltage lost:        {when: house.voltage < 320}
           gas pressure low:    {when: house.gas_pressure < 12}
           gas pressure high:   {when: house.gas_pressure > 28}

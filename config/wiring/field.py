@@ -1,13 +1,25 @@
 """Joining tags to the field: to the devices, and to the simulator that stands in for them."""
 
+from collections.abc import Hashable
 from typing import Any
 
 from ...core.errors import InputError, unknown
+from ...core.tags import Tag
 from ..catalogue import DRIVERS, SIMULATORS
-from ..plant import DevicePlan, SimulatorPlan
+from ..plant import AlarmPlan, DevicePlan, SimulatorPlan
 from ..reading.document import Document
-from ..sections import SimulatorEntry
+from ..sections import AlarmEntry, SimulatorEntry
+from ..services.servers import Servers
 from .tag_table import TagTable, check_name
+
+
+def health_tags(device: str) -> tuple[Tag, Tag]:
+    """They are inputs, so that a simulation can set them."""
+    name, failed = f"system.device.{device}", f"{device} does not answer, or has not taken an output"
+    return (
+        Tag(f"{name}.connected", "boolean", description=f"{device} answers", source="input", initial=True),
+        Tag(f"{name}.failed", "boolean", description=failed, source="input", initial=False),
+    )
 
 
 def wire_devices(document: Document, entries: dict[str, Any], table: TagTable) -> dict[str, DevicePlan]:
@@ -15,6 +27,8 @@ def wire_devices(document: Document, entries: dict[str, Any], table: TagTable) -
     for name, entry in entries.items():
         with document.at("devices", name, "driver"):
             check_name(name)
+            for tag in health_tags(name):
+                table.add(tag, "the device's driver")
             if not isinstance(entry, dict) or "driver" not in entry:
                 raise InputError(f"a device needs a `driver`: {', '.join(DRIVERS.bundled())}")
             driver = DRIVERS.find(entry["driver"])
@@ -38,6 +52,45 @@ def wire_devices(document: Document, entries: dict[str, Any], table: TagTable) -
                         table.settle(slot, kind, "", (), f"its {direction}")
                     (devices[name].inputs if direction == "input" else devices[name].outputs)[slot] = point
     return devices
+
+
+def check_points(document: Document, devices: dict[str, DevicePlan], table: TagTable) -> None:
+    """Once the tags are settled: each fits its place, and no place has two writers."""
+    for device in devices.values():
+        owners: dict[Hashable, str] = {}
+        for direction, points in (("input", device.inputs), ("output", device.outputs)):
+            for slot, point in points.items():
+                tag = table.tags[slot]
+                with document.at("tags", tag.name, direction):
+                    point.check_tag(tag, direction == "output")
+                    for part in point.footprint() if direction == "output" else ():
+                        if owners.setdefault(part, tag.name) != tag.name:
+                            raise InputError(f"overlaps the output of {owners[part]}")
+
+
+def check_served(document: Document, servers: Servers, table: TagTable) -> None:
+    for place, entry in enumerate((servers.modbus and servers.modbus.map) or ()):
+        if entry.tag in table.slots:
+            tag, where = table.tags[table.slots[entry.tag]], ("servers", "modbus", "map", place)
+            if entry.kind() not in (None, tag.kind):
+                document.report(where, f"{tag.name} is a {tag.kind}, which a bit cannot hold")
+            elif tag.kind == "label" and not tag.labels:
+                document.report(where, f"{tag.name} needs its `labels`, which are numbered from 0")
+
+
+def device_alarms(devices: dict[str, DevicePlan], task: str, table: TagTable) -> dict[str, AlarmPlan]:
+    alarms = {}
+    for device in devices:
+        name, failed = f"system.device.{device}", health_tags(device)[1].name
+        keys = {
+            "when": failed,
+            "priority": "high",
+            "text": f"Device {device} does not answer, or has not taken an output",
+            "guidance": "The health report gives the cause. Check its power, its cable and its addresses.",
+        }
+        if when := table.expression(failed, ("devices", device)):
+            alarms[name] = AlarmPlan(name, AlarmEntry.model_validate(keys), task, when)
+    return alarms
 
 
 def wire_simulator(document: Document, written: Any, table: TagTable) -> tuple[SimulatorPlan | None, list[int]]:

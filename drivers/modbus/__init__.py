@@ -1,0 +1,5 @@
+"""Modbus, as client and as server."""
+
+from .client import ModbusRtu, ModbusRtuOverTcp, ModbusTcp
+
+__all__ = ["ModbusRtu", "ModbusRtuOverTcp", "ModbusTcp"]

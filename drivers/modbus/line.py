@@ -1,0 +1,238 @@
+"""One socket or serial port, with one request on it at a time.
+
+pymodbus builds the frames and drives the serial port. Replies are matched to requests here, because its client takes
+a short reply, or on RTU a late one, for a good answer.
+"""
+
+import asyncio
+import os
+import struct
+import time
+from collections.abc import Callable
+
+from pymodbus.framer import FramerRTU, FramerSocket
+from pymodbus.pdu import DecodePDU, ModbusPDU, bit_message, register_message
+from pymodbus.transport.serialtransport import create_serial_connection
+
+from .codec import bits_to_registers
+from .errors import NO_PATH, NO_TARGET, NoAnswer, Rejected
+from .settings import BIT_TABLES, ModbusRtuDevice, ModbusTcpDevice, RtuDevice, Table
+
+_READS = {
+    "coil": bit_message.ReadCoilsRequest,
+    "discrete": bit_message.ReadDiscreteInputsRequest,
+    "holding": register_message.ReadHoldingRegistersRequest,
+    "input": register_message.ReadInputRegistersRequest,
+}
+_MOST_BUFFERED = 65536  # bytes
+Device = ModbusTcpDevice | ModbusRtuDevice
+
+
+class Wire(asyncio.Protocol):
+    """The bytes that have come in on one connection."""
+
+    def __init__(self, on_open: Callable[["Wire"], object] | None = None) -> None:
+        self.buffer = bytearray()
+        self.heard = 0.0
+        self.closed = False
+        self.transport: asyncio.Transport
+        self._arrived = asyncio.Event()
+        self._on_open = on_open
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self.transport = transport  # pyright: ignore[reportAttributeAccessIssue]
+        if self._on_open:
+            self._on_open(self)
+
+    def data_received(self, data: bytes) -> None:
+        self.buffer += data
+        self.heard = time.monotonic()
+        self._arrived.set()
+        if len(self.buffer) > _MOST_BUFFERED:
+            self.close()
+
+    def pause_writing(self) -> None:
+        self.close()  # the other end has stopped reading
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.closed = True
+        self._arrived.set()
+
+    def close(self) -> None:
+        if not self.closed:
+            self.connection_lost(None)
+            self.transport.abort()  # so that nothing unsent arrives later
+
+    async def peek(self, count: int) -> bytes:
+        while len(self.buffer) < count:
+            if self.closed:
+                raise NoAnswer("the connection was closed")
+            self._arrived.clear()
+            await self._arrived.wait()
+        return bytes(self.buffer[:count])
+
+    async def take(self, count: int) -> bytes:
+        data = await self.peek(count)
+        del self.buffer[:count]
+        return data
+
+    async def take_tcp_frame(self) -> tuple[int, int, bytes]:
+        """The transaction, the unit and the PDU."""
+        transaction, protocol, length, unit = struct.unpack(">HHHB", await self.peek(7))
+        if protocol or not 2 <= length <= 254:
+            self.close()  # there is no telling where the next frame starts
+            raise NoAnswer("what came is not Modbus TCP")
+        return transaction, unit, (await self.take(6 + length))[7:]
+
+    async def take_rtu_frame(self, length: int) -> tuple[int, bytes]:
+        """The unit and the PDU."""
+        frame = await self.take(length)
+        if not FramerRTU.check_CRC(frame[:-2], int.from_bytes(frame[-2:], "big")):
+            raise NoAnswer("the reply has a wrong CRC")
+        return frame[0], frame[1:-2]
+
+
+async def open_serial(device: ModbusRtuDevice, port: str) -> Wire:
+    wire = Wire()
+    try:
+        wire.transport, _ = await create_serial_connection(
+            asyncio.get_running_loop(),
+            lambda: wire,
+            port,
+            baudrate=device.baud,
+            bytesize=8,
+            parity=device.parity[0].upper(),
+            stopbits=device.stop_bits,
+            timeout=0,
+        )
+    except Exception as error:  # each platform's serial layer has errors of its own
+        raise NoAnswer(f"cannot open {port}: {error}") from None
+    return wire
+
+
+class Line:
+    def __init__(self, device: Device) -> None:
+        #: How many times it has been opened. After each, a device may have lost its outputs.
+        self.openings = 0
+        self._device = device
+        self._rtu = isinstance(device, RtuDevice)
+        self._framer = (FramerRTU if self._rtu else FramerSocket)(DecodePDU(False))
+        self._character = 11 / device.baud if isinstance(device, ModbusRtuDevice) else 0.0  # s
+        self._wire: Wire | None = None
+        self._transaction = 0
+        self._quiet, self._upset = 0.0, 0.0  # the silence that is owed, and since when
+
+    async def open(self, patience: float) -> Wire:
+        if self._wire and not self._wire.closed:
+            return self._wire
+        device = self._device
+        if isinstance(device, ModbusRtuDevice):
+            self._wire = await open_serial(device, device.port)
+        else:
+            try:
+                async with asyncio.timeout(patience):
+                    _, self._wire = await asyncio.get_running_loop().create_connection(Wire, device.host, device.port)
+            except (OSError, UnicodeError) as error:
+                number = getattr(error, "errno", None) or 0
+                cause = os.strerror(number).lower() if number > 0 else str(error) or "no answer"
+                raise NoAnswer(f"cannot connect to {device.host}:{device.port}: {cause}") from None
+        self.openings += 1
+        return self._wire
+
+    def close(self) -> None:
+        if self._wire:
+            self._wire.close()
+
+    async def read(self, device: Device, table: Table, address: int, count: int) -> bytes:
+        """Two bytes for each register or bit."""
+        await self.settle(device)
+        reply = await self._ask(device, _READS[table](address=address, count=count))
+        length = (count + 7) // 8 if table in BIT_TABLES else 2 * count
+        if len(reply) != 1 + length or reply[0] != length:
+            raise self._garbled(device, f"the reply has {max(len(reply) - 1, 0)} bytes of data, not {length}")
+        return bits_to_registers(reply[1:], count) if table in BIT_TABLES else reply[1:]
+
+    async def write(self, device: Device, table: Table, address: int, data: bytes) -> None:
+        words = list(struct.unpack(f">{len(data) // 2}H", data))
+        if device.writes == "single" and len(words) > 1:
+            for place in range(len(words)):
+                await self.write(device, table, address + place, data[2 * place : 2 * place + 2])
+            return
+        single = len(words) == 1 and device.writes != "multiple"
+        if table == "coil":
+            kind = bit_message.WriteSingleCoilRequest if single else bit_message.WriteMultipleCoilsRequest
+            request, echo = kind(address=address, bits=[bool(word) for word in words]), 0xFF00 * words[0]
+        else:
+            kind = (
+                register_message.WriteSingleRegisterRequest
+                if single
+                else register_message.WriteMultipleRegistersRequest
+            )
+            request, echo = kind(address=address, registers=words), words[0]
+        await self.settle(device)
+        if await self._ask(device, request) != struct.pack(">HH", address, echo if single else len(words)):
+            raise self._garbled(device, "the reply does not confirm what was written")
+
+    async def settle(self, device: Device) -> None:
+        """Wait until a request can be sent."""
+        wire = await self.open(device.timeout)
+        if not self._rtu:
+            return
+        if wire.buffer and not self._quiet:  # no one asked for this, so replies may be running one behind
+            self._garbled(device, "")
+        gap = max(self._quiet, 3.5 * self._character, 0.00175 if self._character else 0.0)
+        give_up = time.monotonic() + 2 * gap + device.timeout
+        while (wait := max(wire.heard, self._upset) + gap - time.monotonic()) > 0:
+            if time.monotonic() > give_up:
+                raise NoAnswer("the line never falls quiet")
+            await asyncio.sleep(wait)
+        wire.buffer.clear()
+        self._quiet = 0.0
+
+    def _garbled(self, device: Device, why: str) -> NoAnswer:
+        self._quiet, self._upset = quiet_gap(device), time.monotonic()
+        return NoAnswer(why)
+
+    async def _ask(self, device: Device, request: ModbusPDU) -> bytes:
+        """The reply, after its function code."""
+        wire = await self.open(device.timeout)
+        self._transaction = self._transaction % 0xFFFF + 1
+        request.dev_id, request.transaction_id = device.unit, self._transaction
+        frame = self._framer.buildFrame(request)
+        wire.transport.write(frame)
+        try:
+            async with asyncio.timeout(device.timeout + (len(frame) + 2 * request.count) * self._character):
+                reply = await (self._rtu_reply if self._rtu else self._tcp_reply)(wire, device.unit)
+        except TimeoutError:
+            if wire.buffer and not self._rtu:
+                wire.close()  # half a frame would put all later ones out of step
+            raise self._garbled(device, f"no reply within {device.timeout:g} s") from None
+        except NoAnswer as error:
+            raise self._garbled(device, str(error)) from None
+        if reply[0] == request.function_code | 0x80 and len(reply) == 2:
+            rejection = Rejected(reply[1])
+            raise NoAnswer(str(rejection)) if rejection.code in (NO_PATH, NO_TARGET) else rejection
+        if reply[0] != request.function_code:
+            raise self._garbled(device, f"the reply is to function {reply[0]}, not {request.function_code}")
+        return reply[1:]
+
+    async def _tcp_reply(self, wire: Wire, unit: int) -> bytes:
+        while True:
+            transaction, sender, reply = await wire.take_tcp_frame()
+            if transaction == self._transaction:
+                if sender != unit and unit not in (0, 255):  # those two mean "whoever is at this address"
+                    raise NoAnswer(f"the reply is from unit {sender}, not {unit}")
+                return reply
+
+    async def _rtu_reply(self, wire: Wire, unit: int) -> bytes:
+        while True:
+            _, function, count = await wire.peek(3)
+            sender, reply = await wire.take_rtu_frame(5 if function & 0x80 else 5 + count if function <= 4 else 8)
+            if sender == unit:
+                return reply
+
+
+def quiet_gap(device: Device) -> float:
+    if not isinstance(device, RtuDevice):
+        return 0.0
+    return device.timeout if device.quiet is None else device.quiet

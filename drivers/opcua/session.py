@@ -1,0 +1,130 @@
+"""One session with an OPC UA server, within that server's limits."""
+
+import asyncio
+import contextlib
+import logging
+import os
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from asyncua import Client, ua
+from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
+
+from ...core.errors import InputError
+from .certificates import TrustList, identity_of
+from .settings import OpcUaDevice
+
+# What matters of its failures is told once, in our own words. Its debug log would show passwords.
+logging.getLogger("asyncua").setLevel(logging.CRITICAL)
+FAILURES = (OSError, ua.UaError, InputError)
+_MOST_NODES_A_CALL = 500
+_SESSION_LIFE = 30_000  # ms for which a server keeps a session that we have abandoned
+_LIMITS = {
+    "read": ua.ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerRead,
+    "write": ua.ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerWrite,
+    "monitor": ua.ObjectIds.Server_ServerCapabilities_OperationLimits_MaxMonitoredItemsPerCall,
+}
+_TOO_MUCH = (ua.StatusCodes.BadTooManyOperations, ua.StatusCodes.BadRequestTooLarge, ua.StatusCodes.BadResponseTooLarge)
+
+
+def cause_of(error: BaseException) -> str:
+    if isinstance(error, ua.UaStatusCodeError):
+        return ua.StatusCode(error.code).name  # pyright: ignore[reportArgumentType]
+    if isinstance(error, OSError) and error.errno and error.errno > 0:
+        return os.strerror(error.errno).lower()
+    return "no answer in time" if isinstance(error, TimeoutError) else str(error) or type(error).__name__
+
+
+class Session:
+    def __init__(self, client: Client) -> None:
+        self.client, self.services = client, client.uaclient
+        self.namespaces: list[str] = []
+        self._limits = dict.fromkeys(_LIMITS, _MOST_NODES_A_CALL)
+
+    async def prepare(self) -> None:
+        for service, node in _LIMITS.items():
+            if isinstance(limit := await self.standard_value(node), int) and limit > 0:
+                self._limits[service] = min(limit, _MOST_NODES_A_CALL)
+        self.namespaces = await self.standard_value(ua.ObjectIds.Server_NamespaceArray) or []
+
+    async def standard_value(self, node: int) -> Any:
+        (found,) = await self.read([ua.NodeId(node)])  # pyright: ignore[reportArgumentType]
+        return found.Value.Value if found.Value else None
+
+    async def read(
+        self, nodes: Sequence[ua.NodeId], attribute: ua.AttributeIds = ua.AttributeIds.Value
+    ) -> list[ua.DataValue]:
+        def ask(part: Sequence[ua.NodeId]) -> Awaitable[list[ua.DataValue]]:
+            wanted = [ua.ReadValueId(NodeId=node, AttributeId=attribute) for node in part]  # pyright: ignore
+            return self.services.read(ua.ReadParameters(NodesToRead=wanted))
+
+        return await self.in_parts("read", nodes, ask)
+
+    async def in_parts(
+        self, service: str, items: Sequence[Any], ask: Callable[[Sequence[Any]], Awaitable[list[Any]]]
+    ) -> list[Any]:
+        """One result for each item. A limit that the server has not declared is found by halving."""
+        results: list[Any] = []
+        while part := items[len(results) : len(results) + self._limits[service]]:
+            try:
+                answers = await ask(part)
+            except ua.UaStatusCodeError as error:
+                if error.code not in _TOO_MUCH or len(part) == 1:
+                    raise
+                self._limits[service] = len(part) // 2
+                continue
+            if len(answers or ()) != len(part):
+                raise ConnectionError(f"the server gave {len(answers or ())} results for {len(part)} nodes")
+            results += answers
+        return results
+
+
+class Connector:
+    def __init__(self, device: OpcUaDevice, folder: Path) -> None:
+        """Raises `InputError` if a certificate or a secret is missing."""
+        self._device, self._folder = device, folder
+        self._identity = identity_of(device, folder)
+        self._trusted = TrustList(folder / device.trust) if device.trust else None
+        if device.password:
+            device.password.reveal(folder)
+
+    @contextlib.asynccontextmanager
+    async def session(self, on_failure: Callable[[Exception], object] = lambda error: None) -> AsyncIterator[Session]:
+        """`on_failure` is told before the session is closed, which can take a while on a dead link."""
+        device = self._device
+        # The library's own probe allows as long for an answer as it waits between probes, so it is kept out of the way.
+        client = Client(device.url, timeout=device.timeout, watchdog_intervall=3600)
+        client.name = client.description = "heatloop"
+        client.application_uri = self._identity.uri if self._identity else "urn:heatloop:client"
+        client.session_timeout = max(_SESSION_LIFE, round(3000 * device.poll))
+        if device.user and device.password:
+            client.set_user(device.user)
+            client.set_password(device.password.reveal(self._folder))
+        connected = False
+        try:
+            await self._secure(client)
+            await client.connect()
+            connected, session = True, Session(client)
+            await session.prepare()
+            yield session
+        except Exception as error:
+            on_failure(error)
+            raise
+        finally:
+            with contextlib.suppress(Exception):
+                async with asyncio.timeout(min(device.timeout, 0.5)):
+                    await client.disconnect() if connected else None
+            client.disconnect_socket()
+
+    async def _secure(self, client: Client) -> None:
+        if not (self._identity and self._trusted):
+            return
+        mode = ua.MessageSecurityMode.Sign if self._device.mode == "sign" else ua.MessageSecurityMode.SignAndEncrypt
+        policy = SecurityPolicyBasic256Sha256
+        endpoints = await client.connect_and_get_server_endpoints()
+        offered = [each for each in endpoints if (each.SecurityMode, each.SecurityPolicyUri) == (mode, policy.URI)]
+        if not offered:
+            raise InputError(f"the server does not offer Basic256Sha256 with {self._device.mode}")
+        theirs = self._trusted.check(offered[0].ServerCertificate)
+        await client.set_security(policy, self._identity.certificate, self._identity.private_key, None, theirs, mode)

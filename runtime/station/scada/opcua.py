@@ -1,0 +1,61 @@
+"""The plant's tags as OPC UA nodes."""
+
+import asyncio
+from collections.abc import Callable
+
+from ....config.services.servers import OpcUaServing
+from ....core.frames import Command
+from ....core.tags import SIMULATOR_PREFIX, Value
+from ....drivers.opcua.certificates import TrustList, identity_of
+from ....drivers.opcua.server import Access, Codes, TagServer, Variable, by_name
+from ..station import NoAnswer, Station
+from . import may_write
+
+
+async def serve(
+    station: Station,
+    settings: OpcUaServing,
+    listening: Callable[[Callable[[], int]], None],
+    station_loop: asyncio.AbstractEventLoop,
+) -> None:
+    """Runs in a thread of its own, as one update of many nodes would hold up the station's other clients."""
+    plant, folder = station.plant, station.plant.path.parent
+    roles = {name: user.write for name, user in settings.users.items()} or {None: settings.write}
+    tags = [(slot, tag) for slot, tag in enumerate(plant.tags) if not tag.name.startswith(SIMULATOR_PREFIX)]
+    writable = {slot for slot, tag in tags if any(may_write(role, tag) for role in roles.values())}
+
+    async def show() -> None:
+        async with showing:  # or an older frame could land on a newer one
+            frame = station.current()
+            await server.show(frame.values, frame.uncertain, frame.stamp)
+
+    async def write(variable: Variable, value: Value, user: str | None, peer: str) -> int:
+        if not may_write(roles.get(user), variable.tag):  # pyright: ignore[reportArgumentType]
+            return Codes.BadUserAccessDenied
+        if station.stale:
+            return Codes.BadNoCommunication
+        command = Command("write", variable.tag.name, value, who=f"opcua {user or 'anonymous'}@{peer}")
+        try:
+            reply = await asyncio.wrap_future(asyncio.run_coroutine_threadsafe(station.command(command), station_loop))
+        except NoAnswer:
+            return Codes.BadTimeout
+        await show()
+        return Codes.BadOutOfRange if not reply.applied else Codes.Good if reply.stored else Codes.Uncertain
+
+    access = Access(
+        identity_of(settings, folder),
+        TrustList(folder / settings.trust) if settings.trust else None,
+        settings.mode,
+        {name: user.password.reveal(folder) for name, user in settings.users.items()},
+    )
+    server, showing = TagServer(plant.name, by_name(tags, settings.namespace, writable), access, write), asyncio.Lock()
+    await server.build()
+    await show()  # before any client can read
+    try:
+        await server.listen(settings.host, settings.port)
+        listening(lambda: server.clients)
+        while True:
+            await asyncio.sleep(settings.update)
+            await show()
+    finally:
+        await server.close()

@@ -1,0 +1,71 @@
+"""The Modbus and OPC UA servers. One that cannot start raises an alarm and keeps trying; the station carries on."""
+
+import asyncio
+import logging
+import os
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from ....core.errors import InputError
+from ...threads import LoopThread
+from ..station import Station
+
+log = logging.getLogger(__name__)
+_RETRY = 5.0  # s
+Listening = Callable[[Callable[[], int]], None]  # is given a count of the clients
+
+
+async def serve(station: Station) -> None:
+    modbus, opcua = station.plant.settings.servers.modbus, station.plant.settings.servers.opcua
+    loop = asyncio.get_running_loop()
+
+    async def serve_modbus(listening: Listening) -> None:
+        from ..scada.modbus import serve
+
+        assert modbus
+        await serve(station, modbus, listening)
+
+    async def serve_opcua(listening: Listening) -> None:
+        from ..scada.opcua import serve
+
+        assert opcua
+        await serve(station, opcua, listening, loop)
+
+    thread = LoopThread("opcua server", _Supervisor(station, "opcua", serve_opcua).run) if opcua else None
+    try:
+        await (_Supervisor(station, "modbus", serve_modbus).run() if modbus else asyncio.Future())
+    finally:
+        if thread:
+            await thread.stop()
+
+
+class _Supervisor:
+    def __init__(self, station: Station, protocol: str, serve: Callable[[Listening], Awaitable[None]]) -> None:
+        self._station, self._name, self._serve = station, f"{protocol}_server", serve
+        self._loop = asyncio.get_running_loop()
+        self._clients: Callable[[], int] | None = None
+        self._error = ""
+        station.health_sources[self._name] = self._health
+
+    def _health(self) -> dict[str, Any]:
+        clients = self._clients
+        state = {"ok": not self._error, "listening": bool(clients), "error": self._error}
+        return state | {"clients": clients() if clients else 0}
+
+    def _listening(self, clients: Callable[[], int]) -> None:
+        self._clients, self._error = clients, ""
+        self._loop.call_soon_threadsafe(self._station.set_alarm, self._name, None)
+
+    async def run(self) -> None:
+        while True:
+            try:
+                await self._serve(self._listening)
+            except Exception as error:
+                number = getattr(error, "errno", None) or 0
+                cause = f"cannot listen: {os.strerror(number).lower()}" if number > 0 else str(error) or repr(error)
+                if cause != self._error:
+                    text = f"The {self._name.replace('_', ' ')} is down: {cause}"
+                    log.error("%s", text, exc_info=not isinstance(error, OSError | InputError))
+                    self._loop.call_soon_threadsafe(self._station.set_alarm, self._name, text)
+                self._clients, self._error = None, cause
+            await asyncio.sleep(_RETRY)
