@@ -1,5 +1,6 @@
 """The `servers:` section."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import Self
 
@@ -46,7 +47,8 @@ class ModbusServing(Settings):
         """Unless mapped, each tag is a float32, which can say that it is bad. A boolean is a bit as well."""
         if self.map is not None:
             return self.map
-        entries, free = [], dict.fromkeys(("coil", "discrete", "holding", "input"), 0)
+        entries: list[Served] = []
+        free: Counter[str] = Counter()
         for tag in tags:
             if tag.name.startswith(SIMULATOR_PREFIX) or (tag.kind == "label" and not tag.labels):
                 continue

@@ -5,7 +5,7 @@ import struct
 
 from ...core.errors import Refused
 from ...core.tags import Tag, Value
-from .settings import BIT_TABLES, FORMATS, Order, Register
+from .settings import BIT_TABLES, FORMATS, Order, Register, Table
 
 _BYTE_RANGES = {"int8": range(-128, 128), "uint8": range(256)}
 
@@ -18,7 +18,8 @@ def _swap_pairs(data: bytes) -> bytes:
 
 class Codec:
     def __init__(self, register: Register, tag: Tag, order: Order = "ABCD", slot: int = 0) -> None:
-        self.table, self.address = register.place
+        self.table: Table = register.place[0]
+        self.address = register.place[1]
         self.size, self.bit, self.type, self.tag, self.slot = register.size, register.bit, register.type, tag, slot
         self.end = self.address + self.size
         order = "ABCD" if self.table in BIT_TABLES else register.order or order

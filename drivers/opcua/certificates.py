@@ -61,7 +61,7 @@ def load_identity(certificate_file: Path, key_file: Path, password: str | None =
     if not isinstance(key, rsa.RSAPrivateKey) or key.public_key() != certificate.public_key():
         raise InputError(f"{key_file}: is not the RSA key of {certificate_file}")
     names = [each.value for each in certificate.extensions if isinstance(each.value, x509.SubjectAlternativeName)]
-    if not (uris := names and names[0].get_values_for_type(x509.UniformResourceIdentifier)):
+    if not (uris := [uri for name in names for uri in name.get_values_for_type(x509.UniformResourceIdentifier)]):
         raise InputError(f"{certificate_file}: names no application URI, which OPC UA requires")
     plain = key.private_bytes(_DER, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
     return Identity(uris[0], certificate.public_bytes(_DER), plain)

@@ -9,6 +9,8 @@ from typing import Any
 
 from asyncua import ua
 from asyncua.common.ua_utils import data_type_to_variant_type
+from asyncua.ua.attribute_ids import AttributeIds
+from asyncua.ua.object_ids import ObjectIds
 
 from ...core.errors import Refused
 from ...core.tags import Value
@@ -46,7 +48,7 @@ class Follower:
                     looked = now
                     await _check_namespaces(session)
                     await inputs.subscribe()
-                state = await session.standard_value(ua.ObjectIds.Server_ServerStatus_State)
+                state = await session.standard_value(ObjectIds.Server_ServerStatus_State)
                 if state != ua.ServerState.Running:
                     raise ConnectionError("the server is not in its running state")
                 inputs.check()
@@ -58,7 +60,7 @@ class Follower:
 
 
 async def _check_namespaces(session: Session) -> None:
-    namespaces = await session.standard_value(ua.ObjectIds.Server_NamespaceArray) or []
+    namespaces = await session.standard_value(ObjectIds.Server_NamespaceArray) or []
     if namespaces[: len(session.namespaces)] != session.namespaces:
         raise ConnectionError("the server's namespaces have changed")
     session.namespaces = namespaces
@@ -147,7 +149,7 @@ class Inputs:
 
 def _item(slot: int, node: ua.NodeId, interval: float) -> ua.MonitoredItemCreateRequest:
     item: Any = ua.MonitoredItemCreateRequest(MonitoringMode=ua.MonitoringMode.Reporting)
-    item.ItemToMonitor.NodeId, item.ItemToMonitor.AttributeId = node, ua.AttributeIds.Value
+    item.ItemToMonitor.NodeId, item.ItemToMonitor.AttributeId = node, AttributeIds.Value
     asked = item.RequestedParameters
     asked.ClientHandle, asked.SamplingInterval, asked.QueueSize, asked.DiscardOldest = slot + 1, interval, 1, True
     return item
@@ -167,7 +169,7 @@ class Outputs:
     async def _learn_types(self, slots: list[int]) -> None:
         link, session = self._link, self._session
         nodes, faults = _nodes(link.outputs, slots, session), dict.fromkeys(slots, _NO_NAMESPACE)
-        declared = await session.read(list(nodes.values()), ua.AttributeIds.DataType)
+        declared = await session.read(list(nodes.values()), AttributeIds.DataType)
         for (slot, node), found in zip(nodes.items(), declared, strict=True):
             if found.Value and isinstance(found.Value.Value, ua.NodeId):
                 self._targets[slot] = node, await self._variant_type(node, found.Value.Value)
@@ -197,7 +199,7 @@ class Outputs:
                 continue
             # The value alone: many PLCs refuse a write that brings a status or a timestamp.
             bare = ua.DataValue(variant, None)
-            writes.append(ua.WriteValue(NodeId=node, AttributeId=ua.AttributeIds.Value, Value=bare))  # pyright: ignore
+            writes.append(ua.WriteValue(NodeId=node, AttributeId=AttributeIds.Value, Value=bare))  # pyright: ignore
             values[slot] = value
         results = await self._session.services.write(ua.WriteParameters(NodesToWrite=writes)) if writes else []
         if len(results or ()) != len(values):

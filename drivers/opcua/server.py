@@ -7,11 +7,15 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
-from asyncua import Server, ua
+from asyncua import ua
 from asyncua.common.utils import ServiceError
 from asyncua.crypto.permission_rules import User, UserRole
 from asyncua.server.internal_server import InternalServer
 from asyncua.server.internal_session import InternalSession
+from asyncua.server.server import Server
+from asyncua.ua.attribute_ids import AttributeIds
+from asyncua.ua.object_ids import ObjectIds
+from asyncua.ua.status_codes import StatusCodes
 
 from ...core.errors import InputError
 from ...core.tags import Tag, Value
@@ -21,7 +25,7 @@ from .values import TYPES, from_node, node_id, to_node
 
 log = logging.getLogger(__name__)
 logging.getLogger("asyncua").setLevel(logging.CRITICAL)
-Codes, Ids = ua.StatusCodes, ua.ObjectIds
+Codes, Ids = StatusCodes, ObjectIds
 MOST_WRITES_A_CALL = 100
 _UNECE = "http://www.opcfoundation.org/UA/units/un/cefact"
 _UNIT_CODES = {
@@ -211,7 +215,7 @@ class TagServer:
         variable = self._nodes.get(write.NodeId)
         if variable is None and write.NodeId not in self._core.aspace:
             return Codes.BadNodeIdUnknown
-        if variable is None or not variable.writable or write.AttributeId != ua.AttributeIds.Value:
+        if variable is None or not variable.writable or write.AttributeId != AttributeIds.Value:
             return Codes.BadNotWritable
         if write.IndexRange or (write.Value.StatusCode and not write.Value.StatusCode.is_good()):
             return Codes.BadWriteNotSupported

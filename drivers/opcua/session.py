@@ -8,8 +8,12 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from asyncua import Client, ua
+from asyncua import ua
+from asyncua.client.client import Client
 from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
+from asyncua.ua.attribute_ids import AttributeIds
+from asyncua.ua.object_ids import ObjectIds
+from asyncua.ua.status_codes import StatusCodes
 
 from ...core.errors import InputError
 from .certificates import TrustList, identity_of
@@ -21,11 +25,11 @@ FAILURES = (OSError, ua.UaError, InputError)
 _MOST_NODES_A_CALL = 500
 _SESSION_LIFE = 30_000  # ms for which a server keeps a session that we have abandoned
 _LIMITS = {
-    "read": ua.ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerRead,
-    "write": ua.ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerWrite,
-    "monitor": ua.ObjectIds.Server_ServerCapabilities_OperationLimits_MaxMonitoredItemsPerCall,
+    "read": ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerRead,
+    "write": ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerWrite,
+    "monitor": ObjectIds.Server_ServerCapabilities_OperationLimits_MaxMonitoredItemsPerCall,
 }
-_TOO_MUCH = (ua.StatusCodes.BadTooManyOperations, ua.StatusCodes.BadRequestTooLarge, ua.StatusCodes.BadResponseTooLarge)
+_TOO_MUCH = (StatusCodes.BadTooManyOperations, StatusCodes.BadRequestTooLarge, StatusCodes.BadResponseTooLarge)
 
 
 def cause_of(error: BaseException) -> str:
@@ -46,14 +50,14 @@ class Session:
         for service, node in _LIMITS.items():
             if isinstance(limit := await self.standard_value(node), int) and limit > 0:
                 self._limits[service] = min(limit, _MOST_NODES_A_CALL)
-        self.namespaces = await self.standard_value(ua.ObjectIds.Server_NamespaceArray) or []
+        self.namespaces = await self.standard_value(ObjectIds.Server_NamespaceArray) or []
 
     async def standard_value(self, node: int) -> Any:
         (found,) = await self.read([ua.NodeId(node)])  # pyright: ignore[reportArgumentType]
         return found.Value.Value if found.Value else None
 
     async def read(
-        self, nodes: Sequence[ua.NodeId], attribute: ua.AttributeIds = ua.AttributeIds.Value
+        self, nodes: Sequence[ua.NodeId], attribute: AttributeIds = AttributeIds.Value
     ) -> list[ua.DataValue]:
         def ask(part: Sequence[ua.NodeId]) -> Awaitable[list[ua.DataValue]]:
             wanted = [ua.ReadValueId(NodeId=node, AttributeId=attribute) for node in part]  # pyright: ignore

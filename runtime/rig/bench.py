@@ -21,9 +21,9 @@ _SHORTEST_WATCHDOG = 2.0  # s
 
 class LinkFault(Settings):
     fault: Literal["none", "delay", "silence", "disconnect", "exception", "refuse-writes"] = "none"
-    delay: Duration = Field(1.0, le=600)
+    delay: Duration = Field(default=1.0, le=600)
     """By which each reply is late."""
-    code: int = Field(4, ge=1, le=255)
+    code: int = Field(default=4, ge=1, le=255)
     """The Modbus exception."""
 
 

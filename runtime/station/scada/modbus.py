@@ -7,7 +7,7 @@ from collections.abc import Callable
 from ....config.services.servers import ModbusServing
 from ....core.errors import Refused
 from ....core.frames import Command
-from ....core.tags import Value
+from ....core.tags import Role, Value
 from ....drivers.modbus.codec import Codec
 from ....drivers.modbus.errors import (
     DEVICE_FAILURE,
@@ -25,7 +25,8 @@ from . import may_write
 
 class Registers:
     def __init__(self, station: Station, settings: ModbusServing) -> None:
-        self._station, self._role = station, settings.write
+        self._station = station
+        self._role: Role | None = settings.write
         self._points: dict[tuple[str, int], list[Codec]] = defaultdict(list)
         for entry in settings.layout(station.plant.tags):
             slot, tag = station.plant.lookup(entry.tag)

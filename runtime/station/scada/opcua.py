@@ -1,11 +1,12 @@
 """The plant's tags as OPC UA nodes."""
 
 import asyncio
+import gc
 from collections.abc import Callable
 
 from ....config.services.servers import OpcUaServing
 from ....core.frames import Command
-from ....core.tags import SIMULATOR_PREFIX, Value
+from ....core.tags import SIMULATOR_PREFIX, Role, Value
 from ....drivers.opcua.certificates import TrustList, identity_of
 from ....drivers.opcua.server import Access, Codes, TagServer, Variable, by_name
 from ..station import NoAnswer, Station
@@ -20,7 +21,8 @@ async def serve(
 ) -> None:
     """Runs in a thread of its own, as one update of many nodes would hold up the station's other clients."""
     plant, folder = station.plant, station.plant.path.parent
-    roles = {name: user.write for name, user in settings.users.items()} or {None: settings.write}
+    roles: dict[str | None, Role | None] = {name: user.write for name, user in settings.users.items()}
+    roles = roles or {None: settings.write}
     tags = [(slot, tag) for slot, tag in enumerate(plant.tags) if not tag.name.startswith(SIMULATOR_PREFIX)]
     writable = {slot for slot, tag in tags if any(may_write(role, tag) for role in roles.values())}
 
@@ -30,7 +32,7 @@ async def serve(
             await server.show(frame.values, frame.uncertain, frame.stamp)
 
     async def write(variable: Variable, value: Value, user: str | None, peer: str) -> int:
-        if not may_write(roles.get(user), variable.tag):  # pyright: ignore[reportArgumentType]
+        if not may_write(roles.get(user), variable.tag):
             return Codes.BadUserAccessDenied
         if station.stale:
             return Codes.BadNoCommunication
@@ -53,6 +55,7 @@ async def serve(
     await show()  # before any client can read
     try:
         await server.listen(settings.host, settings.port)
+        gc.freeze()  # a full collection would walk the whole address space, and hold up every thread
         listening(lambda: server.clients)
         while True:
             await asyncio.sleep(settings.update)
