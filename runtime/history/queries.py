@@ -59,8 +59,9 @@ def trend(reader: Reader, name: str, start: float, end: float, points: int) -> l
     times, values = times[fresh], values[fresh]
 
     begin, stop = int(np.searchsorted(times, start)), int(np.searchsorted(times, end, "right"))
+    hold = 0.0 if reader.state.broken else reader.hold  # for which the newest sample stands
     ends = [
-        [(time, values[place - 1])] if place and _stands(times, values, place, time, reader.hold) else []
+        [(time, values[place - 1])] if place and _stands(times, values, place, time, hold) else []
         for time, place in ((start, begin), (end, stop))
     ]
     line = np.vstack([*ends[0], np.column_stack([times[begin:stop], values[begin:stop]]), *ends[1]])

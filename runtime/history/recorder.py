@@ -165,6 +165,7 @@ class Recorder:
                     reader = stack.enter_context(reading(self._briefing.data))
                 except InputError as error:
                     raise HistoryUnavailable(error) from None
+                reader.state.broken |= bool(self._error)  # which the file could not be told
                 return query(reader)
 
         if self._queries >= MOST_QUERIES:

@@ -15,7 +15,7 @@ from heatloop.runtime.history.queries import read_tags
 from heatloop.runtime.history.reader import reading
 from heatloop.runtime.link import Briefing
 from support import heatloop, make_plant, wait_until
-from support.history import TAGS, fill, frame, journal, trend
+from support.history import MIDNIGHT, TAGS, fill, frame, journal, trend
 from support.live import Live
 
 CLOCK = """
@@ -77,7 +77,7 @@ def test_a_failed_disk_raises_an_alarm_leaves_a_gap_and_keeps_the_events(small_d
             history.add(4, frame(plant, 2.5, [Event("alarm", "hot", "raised")], temp=2.5))
             assert not await history.flush()
             assert (history.stored, history.health()["ok"], history.health()["lost_frames"]) == (4, False, 1)
-            assert len(await history.trend("temp", 0, 1e10, 100)) == 3
+            assert (await history.trend("temp", 0, MIDNIGHT + 2.5, 100))[-1] == (MIDNIGHT + 2, 2)
         history.add(5, frame(plant, 3, temp=3.0))
         assert await history.flush()
 
