@@ -5,7 +5,9 @@ import random
 import pytest
 from iapws import IAPWS97
 
-from heatloop.controllers.blocks.leaks import MakeupBalance, MeterBalance, PressureTest, SensingWire
+from heatloop.controllers.blocks.leaks import MainsWater, MakeupBalance, MeterBalance, PressureTest, SensingWire
+from heatloop.core.physics.pipes import BuriedPipe
+from heatloop.core.physics.water import density
 from support.heat_network import rig_detection
 
 
@@ -108,3 +110,22 @@ def test_sensing_wire(insulation, loop, ratio, state, distance):
     block = SensingWire(length=500, insulation=insulation, loop=loop, ratio=ratio)
     block.step(60)
     assert (block.state, block.distance) == (state, distance)
+
+
+def test_mains_measured_only_at_the_source():
+    """A step in the supply temperature, and in the return's once it has gone round, against plug flow."""
+    water, balance = MainsWater(volume=112, flow=70.0), MakeupBalance(learning="20min")
+    pipes, plain = [BuriedPipe(54_500, 1e9, 5) for _ in range(2)], 0.0
+    for pipe, temp in zip(pipes, (100, 60), strict=True):
+        pipe.fill(temp, 70)
+    held = sum(56 * density(pipe.present_temp) for pipe in pipes)
+    for scan in range(300):
+        water.supply_temp = 100.0 if scan < 60 else 70.0
+        water.return_temp = pipes[1].step(pipes[0].step(water.supply_temp, 70, 30) * 0.6, 70, 30)
+        before, held = held, sum(56 * density(pipe.present_temp) for pipe in pipes)
+        water.step(30)
+        balance.makeup, balance.stored, balance.doubt = 2 + (held - before) / 30, water.stored, water.doubt
+        balance.step(30)
+        plain += (balance.makeup - 2) * 30
+        assert not balance.detected
+    assert balance.ready and plain > 4 * balance.threshold

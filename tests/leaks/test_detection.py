@@ -1,5 +1,6 @@
 """The detectors on simulated networks: a quick slice of the benchmark, and what it does not cover."""
 
+import csv
 import json
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 from heatloop.runtime.scan.engine import Engine
 from heatloop.runtime.scan.memory import recall, remember
 from heatloop.runtime.simulation import Simulation
-from support import make_plant
+from support import heatloop, make_plant, plant_text
 from support.heat_network import SMALL, district, leak_trial, minute_plant, sound_running
 
 
@@ -76,3 +77,34 @@ def test_what_was_learnt_outlasts_a_restart_but_not_another_network():
         other.advance("3min")
         assert other._engine.failed_blocks() == []
         assert other._engine.blocks["leak"].block.learnt[-1].max() <= 3  # samples
+
+
+def test_a_users_own_log_through_replay(tmp_path):
+    """The detector starts from nothing, with no simulator, on a log saved by a European spreadsheet."""
+    run = Simulation(make_plant(SMALL), seed=4)
+    names = [tag.name for tag in run.plant.tags if tag.source == "input"]
+    lines = [";".join(["Time", *names]).replace("makeup.flow", "FT 101")]
+    for minute in range(8 * 60):
+        if minute == 6 * 60:
+            run.set("sim.leak.section", 20)
+            run.set("sim.leak.flow", 1)
+        run.advance(60)
+        cells = ["" if run[name] is None else str(run[name]).replace(".", ",") for name in names]
+        lines.append(";".join([f"15.01.2024 {minute // 60:02}:{minute % 60:02}", *cells]))
+    (tmp_path / "log.csv").write_text("\n".join(lines), encoding="utf-8")
+    description = SMALL[SMALL.index("      source:") : SMALL.index("tags:")]
+    own = "tasks: {main: 60s}\n" + SMALL[SMALL.index("tags:") :].replace(
+        "{type: network-water, network: *network}", f"\n    type: network-water\n    network: &network\n{description}"
+    )
+    own = "devices: {log: {driver: modbus-tcp, host: 127.0.0.1}}\n" + own  # replay never opens it
+    for place, unwired in enumerate(["{unit: kg/s}", *["{}"] * 6]):
+        own = own.replace(unwired, f"{{input: {{device: log, table: input, address: {place}}}}}", 1)
+    (tmp_path / "own.yaml").write_text(plant_text(own), encoding="utf-8")
+
+    result = heatloop("replay", "own.yaml", "log.csv", "--map", "makeup.flow=FT 101", "--out", "out.csv", cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    with (tmp_path / "out.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    assert 360 < [row["balance.detected"] for row in rows].index("1") <= 375
+    assert float(rows[-1]["leak.section"]) == 20
+    assert float(rows[-1]["balance.flow"]) == pytest.approx(1, rel=0.2)

@@ -11,6 +11,7 @@ from .arrays import EMPTY, Array
 from .model import NetworkBlock
 
 _DESCRIPTION_ERROR = 0.25  # of a pipe's heat loss
+_TRANSIT_ERROR = 0.15  # of the heat that passes into or out of a pipe's water while temperatures move
 _LEAST_TURNOVER = 12 * 3600.0  # s; slower water tells nothing in time
 
 
@@ -35,14 +36,14 @@ class InsulationMonitor(NetworkBlock):
     averaging: Period = Parameter("Of the loss", unit="s", default=2 * 3600.0)
     learning: Period = Parameter("Sound running that it needs first", unit="s", default=4 * 3600.0)
     learnt: Array = State(EMPTY, lasting=True)  # for each pipe: s judged, and sums of unexplained kW and of kW/K
-    smoothed: Array = State(EMPTY)  # for each pipe: unexplained kW, kW/K of its flow, and described kW
+    smoothed: Array = State(EMPTY)  # for each pipe: unexplained kW, kW/K of flow, described kW, and kW being stored
 
     def prepare(self) -> None:
         super().prepare()
         self._keys = [f"loss_{number}" for number in self._tree.numbers]
         self.loss = {f"loss_{number}": self.loss.get(f"loss_{number}") for number in sorted(self._tree.numbers)}
-        if self.smoothed.shape != (3, 2, self._tree.size):
-            self.smoothed = np.zeros((3, 2, self._tree.size))
+        if self.smoothed.shape != (4, 2, self._tree.size):
+            self.smoothed = np.zeros((4, 2, self._tree.size))
 
     def forget(self) -> None:
         self.learnt = np.zeros((3, 2, self._tree.size))
@@ -56,19 +57,21 @@ class InsulationMonitor(NetworkBlock):
         described = tree.conductance * (survey.mean_temp - self.network.ground_temp)
         unexplained = capacity * (survey.expected_outlet_temp - survey.outlet_temp)
         seen = np.isfinite(unexplained + survey.inlet_temp) & (survey.flow * _LEAST_TURNOVER > survey.mass / 2)
-        now = np.array([np.where(seen, unexplained, 0.0), capacity, described])
+        storing = np.abs(capacity * (survey.inlet_temp - survey.expected_outlet_temp) - described)
+        now = np.where(seen, np.array([unexplained, capacity, described, storing]), 0.0)
         learning = seen & (self.learnt[0] < self.learning)
         self.learnt += learning * dt * np.array([np.ones_like(capacity), now[0], capacity])
         share = np.where(learning, dt / (self.learnt[0] + 1e-9), -math.expm1(-dt / self.averaging))
         self.smoothed += (now - self.smoothed) * share * seen
 
-        unexplained, capacity, usual = self.smoothed
+        unexplained, capacity, usual, storing = self.smoothed
         judged = self.learnt[0] >= self.learning
         plausible = self.thermometer_error * capacity + _DESCRIPTION_ERROR * np.abs(usual)
         # Whether the learnt part was the thermometers' or the description's is unknown, so it may go either way.
         as_offset, as_loss = self.learnt[1] / (self.learnt[2] + 1e-9) * capacity, self.learnt[1] / self.learning
         low, high = (np.clip(pick(as_offset, as_loss), -plausible, plausible) for pick in (np.minimum, np.maximum))
-        beyond = ((unexplained - np.clip(unexplained, low, high)) * judged).sum(axis=0)
+        doubt = _TRANSIT_ERROR * storing
+        beyond = ((unexplained - np.clip(unexplained, low - doubt, high + doubt)) * judged).sum(axis=0)
         whole = described.sum(axis=0)
         growth = beyond / np.maximum((usual * judged).sum(axis=0), 1e-6)
         excess, known = growth * whole, judged.any(axis=0)
