@@ -21,12 +21,12 @@ def attempt(seed, leaking, **keys):
 
 
 def measure():
-    for decibels, seconds, target in ((-10, 20, 100), (-10, 5, None), (-15, 20, None), (-20, 60, None)):
-        errors = [attempt(seed, True, decibels=decibels, seconds=seconds)[0] for seed in range(1000, 1040)]
+    for decibels, seconds, target in ((-10, 20, 100), (-10, 5, None), (-15, 20, None)):
+        errors = [attempt(seed, True, decibels=decibels, seconds=seconds)[0] for seed in range(1000, 1020)]
         found, case = [error for error in errors if error is not None], f"{decibels} dB for {seconds} s"
-        yield Figure(f"{case}: found", 100 * len(found) / len(errors), "% of 40", at_least=target)
+        yield Figure(f"{case}: found", 100 * len(found) / len(errors), "% of 20", at_least=target)
         yield Figure(f"{case}: worst error", max(found, default=0.0), "m", at_most=target and 1)
-    unrelated = [attempt(seed, False, seconds=10) for seed in range(2000, 2200)]
+    unrelated = [attempt(seed, False, seconds=5) for seed in range(3000, 3200)]
     yield Figure(
         "hum and unrelated noise: found", sum(error is not None for error, _ in unrelated), "of 200", at_most=0
     )

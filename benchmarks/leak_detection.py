@@ -1,15 +1,15 @@
-"""Leaks in the simulated heat network under real weather, beside a plain make-up threshold. It takes seven minutes."""
+"""Leaks in the simulated heat network under real weather, beside a plain make-up threshold. It takes three minutes."""
 
 import random
 from statistics import median
 
 from figures import Figure
-from support.heat_network import leak_trial, rig_detection, sound_running, weather_on
+from support.heat_network import district, leak_trial, rig_detection, sound_running, weather_on
 
 FIRST_SEED = 7000  # the detector was developed on seeds below 300
 SOUND_SPELLS = (15, 100, 195)  # days of the year at which ten days of sound running begin
-TRIALS = {1.0: 36, 0.3: 12, 5.0: 12, 2.0: 12, 0.5: 6, 0.2: 6, 0.1: 3}  # by kg/s
-LONGEST = 360  # minutes
+LEAKS = (0.2, 0.3, 0.5, 1.0, 1.0, 1.0, 2.0, 5.0)  # kg/s
+LONGEST = 120  # minutes
 MINUTES_ALLOWED = {0.3: 120, 1.0: 15}
 
 
@@ -33,14 +33,20 @@ def measure():
     threshold = max(makeup for _, _, makeup in spells)
     yield Figure("lowest plain threshold that they do not cross", threshold, "kg/s")
 
-    chance, placed = random.Random(FIRST_SEED), []
-    for size, count in TRIALS.items():
-        sections = [section for _ in range(4) for section in chance.sample(range(1, 13), 12)][:count]
-        cases = [(section, chance.choice(("supply", "return"))) for section in sections]
-        trials = [
-            leak_trial(FIRST_SEED + chance.randrange(10**6), size, *case, chance.randrange(360), threshold, LONGEST)
-            for case in cases
-        ]
+    yield from leaks(threshold)
+
+
+def leaks(threshold):
+    """One network for each month, with its own seed, springs each of the leaks in turn. Each meets every section."""
+    chance, placed, done = random.Random(FIRST_SEED), [], {size: [] for size in LEAKS}
+    plan = [(size, chance.sample(range(1, 13), 12)) for size in LEAKS]
+    for month in range(12):
+        run = district(seed=FIRST_SEED + 1000 + month, weather=weather_on(30 * month + chance.randrange(25)))
+        for size, sections in chance.sample(plan, len(plan)):
+            case = sections[month], chance.choice(("supply", "return"))
+            done[size].append((case, leak_trial(run, chance, size, *case, threshold, LONGEST)))
+    for size, results in done.items():
+        (cases, trials), count = zip(*results, strict=True), len(results)
         right = [trial.section == section for trial, (section, _) in zip(trials, cases, strict=True)]
         named = [trial.pipe == pipe for trial, (_, pipe) in zip(trials, cases, strict=True) if trial.pipe != "unsure"]
         placed += right * (size >= 1)

@@ -14,8 +14,8 @@ from scipy import ndimage, signal
 
 from ..core.errors import InputError
 
-#: In standard deviations. Unrelated noise reaches it, in any band and at any delay, less than once in 1,000 tries.
-LEAST_CLARITY = 6.0
+#: In standard deviations. Over all bands and delays, unrelated noise usually reaches 4 or 5, and rarely 6.
+LEAST_CLARITY = 7.0
 _LOWEST = 10.0  # Hz
 _NARROWEST, _NEIGHBOURS = 48, 61  # spectral lines: in a band, and in the stretch that a tone is judged against
 _OVERSAMPLING = 4

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import random
 
 import pytest
 
@@ -16,7 +17,7 @@ from support.heat_network import SMALL, district, leak_trial, minute_plant, soun
     ("size", "section", "pipe", "minutes"), [(1, 2, "return", 15), (1, 12, "supply", 15), (0.3, 5, "return", 120)]
 )
 def test_a_leak_is_found_sized_and_placed(size, section, pipe, minutes):
-    trial = leak_trial(500 + section, size, section, pipe)
+    trial = leak_trial(district(seed=500 + section), random.Random(section), size, section, pipe)
     assert not trial.early
     assert trial.minutes <= minutes
     assert trial.size_error < 0.2

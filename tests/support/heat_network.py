@@ -93,11 +93,14 @@ class Trial:
     pipe: str = "unsure"
 
 
-def leak_trial(seed, size, section, pipe, day=None, plain_threshold=-inf, longest=240):
-    """A leak that opens at a seeded hour, and at a seeded place along the section."""
-    chance, plain, trial = random.Random(seed), PlainThreshold(), Trial()
-    run = district(seed=seed, weather=None if day is None else weather_on(day))
-    for _ in range(chance.randrange(10, 24 * 60 if day is not None else 60)):
+def leak_trial(run, chance, size, section, pipe, plain_threshold=-inf, longest=120):
+    """Once any earlier leak is mended, one opens at a random time, and at a random place along the section."""
+    plain, trial = PlainThreshold(), Trial()
+    run.set("sim.leak.flow", 0)
+    for _ in range(600):
+        if run["leak.evidence"]:
+            run.advance(60)
+    for _ in range(chance.randrange(10, 60)):
         run.advance(60)
         plain.read(run)
         trial.early |= run["leak.detected"]
