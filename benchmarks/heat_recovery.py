@@ -20,6 +20,10 @@ HOUR, DAY = 3600, 86400
 SUPPLY = ("sim.secondary.supply_temp", "secondary.supply_setpoint")
 
 
+def worst(errors):
+    return float(np.abs(errors).max())
+
+
 def hours_until(run, alarm):
     begun = run.time
     while alarm not in run.raised and run.time < begun + DAY:
@@ -39,14 +43,14 @@ def speed():
 def air_handler():
     for (outdoor, room), best in BEST_SPEEDS.items():
         run = simulate("air-handler", {"sim.outdoor_temp": outdoor, "sim.room_temp": room})
-        error = np.abs(watch(run, HOUR, "wheel.speed") - best).max()
+        error = worst(watch(run, HOUR, "wheel.speed") - best)
         yield Figure(f"wheel at {outdoor} and {room} °C: furthest from {best}", error, at_most=0.005)
     yield Figure("wheel: formula against a search, 10,000 cases", formula_against_search(10_000)[0], at_most=0.0001)
     run = simulate("air-handler", {"sim.room_temp": 26})
     run.set("sim.fan_heat", 1.5)
     error = np.abs(watch(run, 2 * HOUR, "wheel.offset")[0] - 1.5)
     yield Figure("wheel: Δ of 1.5 K known to 0.1 K after", np.flatnonzero(error > 0.1)[-1] * 2 / 60, "min")
-    yield Figure("wheel: error of Δ in the second hour", error[len(error) // 2 :].max(), "K", at_most=0.1)
+    yield Figure("wheel: error of Δ in the second hour", worst(error[len(error) // 2 :]), "K", at_most=0.1)
 
 
 def thermosiphon():
@@ -59,7 +63,7 @@ def thermosiphon():
             run.set("sim.exhaust_temp", 550)
             run.set("sim.water_failure", water_fails)
             vapour, heat = watch(run, HOUR, "sim.pipe.vapour_temp", "sim.pipe.heat")
-            hottest, most = max(hottest, vapour.max()), max(most, heat.max())
+            hottest, most = max(hottest, worst(vapour)), max(most, worst(heat))
     yield Figure("pipe: hottest vapour after steps to 550 °C, with and without water", hottest, "°C", at_most=350)
     yield Figure("pipe: most heat in those runs", most, "W", at_most=2800)
     run = simulate("thermosiphon")
@@ -74,16 +78,23 @@ def substation():
     yield Figure("plates: worst of the maker's fourteen outlets", worst_table_error(), "K", at_most=0.5)
     yield Figure("substation: valve gain at 10 % load", valve_gain(15.9), "K/%", valve_gain(-21), "at full load")
     error = np.subtract(*watch(simulate("substation", {"sim.outdoor_temp": 15.9}), 6 * HOUR, *SUPPLY))
-    yield Figure("substation: worst supply error at 10 % load", np.abs(error).max(), "K", at_most=1)
+    yield Figure("substation: worst supply error at 10 % load", worst(error), "K", at_most=1)
+
+    for outdoor in (-21, 0, 10):
+        run = simulate("substation", {"sim.outdoor_temp": outdoor})
+        run.advance("4h")
+        run.set("sim.exchanger.fouling", 20)
+        hours = hours_until(run, "exchanger.fouled")
+        yield Figure(f"at {outdoor} °C, a 20 % loss of UA reported after", hours, "h", at_most=24)
 
     run = simulate("substation", weather=weather_from("2001-01-26 10:00"))
     supply, setpoint, fouling = watch(run, 7 * DAY, *SUPPLY, "exchanger.fouling")
-    yield Figure("coldest week: worst supply error", np.abs(supply - setpoint).max(), "K", at_most=1)
-    yield Figure("coldest week: most fouling seen in clean plates", np.abs(fouling).max(), "%")
+    yield Figure("coldest week: worst supply error", worst(supply - setpoint), "K", at_most=1)
+    yield Figure("coldest week: most fouling seen in clean plates", worst(fouling), "%")
     seen = []
     for share in (50, 130, 30, 100, 70, 150, 40, 100):
         run.set("sim.radiators.flow", share)
-        seen.append(np.abs(watch(run, 3 * HOUR, "exchanger.fouling")).max())
+        seen.append(worst(watch(run, 3 * HOUR, "exchanger.fouling")))
     yield Figure("then flows of 30 to 150 %: most fouling seen", max(seen), "%", at_most=12)
     yield Figure("alarms in those eight days", ", ".join(run.raised) or "none")
     run.set("sim.exchanger.fouling", 20)

@@ -64,7 +64,7 @@ def fitted_area_factor():
 
 def worst_table_error():
     plates = bundled_plates()
-    return max(np.abs(np.subtract(outlets(plates, flow), rated)).max() for flow, rated in MAKERS_TABLE.items())
+    return float(np.abs([np.subtract(outlets(plates, flow), rated) for flow, rated in MAKERS_TABLE.items()]).max())
 
 
 def valve_gain(outdoor):
@@ -114,7 +114,7 @@ def formula_against_search(cases, seed=1):
         worst_speed = max(worst_speed, abs(block.speed - speeds[costs.argmin()]))
         worst_cost = max(worst_cost, block.cost - costs.min())
         aims[block.aim] += 1
-    return worst_speed, worst_cost, aims
+    return float(worst_speed), float(worst_cost), aims
 
 
 def settled_pipe(vapour_temp, gas=0.0):
