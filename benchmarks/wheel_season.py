@@ -35,10 +35,10 @@ def closed_loop(plant, strategy, hours):
     return run
 
 
-def hour_by_hour(strategy, room):
+def hour_by_hour(strategy, room, hours=HOURS):
     """From the steady state of each hour, with no simulator."""
     cost = 0.0
-    for outdoor in season().temperatures[:HOURS]:
+    for outdoor in season().temperatures[:hours]:
         block = wheel(outdoor_temp=outdoor, room_temp=room, electricity_price=float(strategy != "sequence"))
         if strategy == "full speed":
             cost += block.full_speed_cost
@@ -57,6 +57,9 @@ def measure():
     slow = slowly_scanned()
     fine, coarse = (closed_loop(plant, "least cost", 48)["meter.cost"] for plant in ("air-handler", slow))
     yield Figure("two days' cost at a scan of 10 s", coarse, "", fine, "at the bundled 2 s")
+    for strategy in STRATEGIES:
+        cost, steady = closed_loop(slow, strategy, 168)["meter.cost"], hour_by_hour(strategy, 22, 168)
+        yield Figure(f"closed loop, first week, {strategy}", cost, "", steady, "hour by hour")
     costs = {}
     for strategy in STRATEGIES:
         run = closed_loop(slow, strategy, HOURS)

@@ -112,14 +112,18 @@ blocks:
     cold_flow: secondary.flow
     cold_temp: (secondary.supply_temp + secondary.return_temp) / 2
   exchanger.usual: {type: lag, input: exchanger.rating.out, time_constant: 1min}
+  # Smoothed, or near the threshold it would judge by the highs of the noise alone.
+  exchanger.approach: {type: lag, input: primary.return_temp - secondary.return_temp, time_constant: 2min}
   exchanger.steady:
     type: on-delay
-    input: primary.flow > 0.3 and secondary.flow > 0.5 and abs(exchanger.rating.out - exchanger.usual.out) < 1
+    input: >-
+      primary.flow > 0.3 and secondary.flow > 0.5 and exchanger.approach.out > 0.4
+      and abs(exchanger.rating.out - exchanger.usual.out) < 1
     delay: 3min
   exchanger.monitor:
     {type: exchanger-monitor, hot_in: primary.supply_temp, hot_out: primary.return_temp, cold_in: secondary.return_temp,
      cold_out: secondary.supply_temp, heat: primary.heat, clean: exchanger.rating.out, enable: exchanger.steady.out,
-     averaging: 2h, settling: 20min, conductance: exchanger.conductance, fouling: exchanger.fouling}
+     averaging: 2h, settling: 20min, least_difference: 0.1, conductance: exchanger.conductance, fouling: exchanger.fouling}
 
 alarms:
   secondary.too_hot:
