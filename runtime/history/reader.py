@@ -126,7 +126,7 @@ class Reader:
 
     def extent(self, start: float, end: float) -> tuple[float, float] | None:
         """The part of a period outside which nothing is stored."""
-        roots = self._roots(len(WIDTHS), start, end)
+        roots = self._cover(len(WIDTHS) - 1, start, end)
         if not roots:
             return None
         return max(min(node.first for node in roots), start), min(max(node.last for node in roots), end)
