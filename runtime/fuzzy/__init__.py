@@ -1,0 +1,1 @@
+"""Fuzzy rules away from a plant: tables and plots."""
