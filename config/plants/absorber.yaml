@@ -8,7 +8,7 @@ tasks:
   main: 1s       # the trip, the flows, the level and the pressure
   strategy: 5s   # acid strength
 
-simulator: {model: absorber, warm_up: 20min}
+simulator: {model: absorber, warm_up: 30min}
 
 devices:
   plant: {driver: modbus-tcp, host: 127.0.0.1, port: 5028, unit: 1, poll: 500ms, timeout: 1s}
@@ -65,7 +65,7 @@ tags:
   model.strength: {description: What the model says that the analyser reads, unit: "%"}
   model.prediction: {description: Acid strength once the dead time has passed, unit: "%"}
   model.error: {description: Predicted strength less that aimed at, unit: "%"}
-  fuzzy.correction: {description: How many times as hard the strength loop acts}
+  fuzzy.correction: {description: Added by the rules to the error that the strength loop sees, unit: "%"}
   fuzzy.air: {description: Secondary air that the rules would add, unit: "%"}
   tail.nox_flow: {description: "NOx released, as NO₂", unit: kg/h}
   tail.nox_total: {description: "NOx released so far, as NO₂", unit: kg}
@@ -85,10 +85,11 @@ blocks:
       air flow low: {when: air.flow < 6}
       pressure high: {when: column.pressure > 850, delay: 2s}
   ammonia.station:
-    {type: ratio, input: air.flow, ratio: 0.5881 * ammonia.ratio_setpoint / (100 - ammonia.ratio_setpoint), out: ammonia.setpoint}
+    {type: ratio, input: air.flow, ratio: 0.5881 * ammonia.ratio_setpoint / (100 - ammonia.ratio_setpoint)}
+  ammonia.ramp: {type: rate-limit, input: ammonia.station.out if ammonia.shutoff else 0, rise: 0.02, fall: 2, out: ammonia.setpoint}
   ammonia.loop:
     {type: pid, pv: ammonia.flow, sp: ammonia.setpoint, feedforward: 50 * ammonia.setpoint, out: ammonia.valve,
-     gain: 2, integral_time: 4s, track: not ammonia.shutoff, track_value: 0, after_tracking: afresh}
+     gain: 3, integral_time: 4s, track: not ammonia.shutoff, track_value: 0, after_tracking: afresh}
 
   # Secondary air, pressure and level. The rules' air comes and goes slowly, since it also moves the acid.
   secondary_air.extra:
@@ -106,13 +107,13 @@ blocks:
 
   # The water loop, beneath every strategy. Its setpoint never jumps, and stands still if nothing can work one out.
   water.ramp:
-    {type: rate-limit, input: "fallback(water.demand, fallback(previous(water.setpoint), 1.6))", rise: 0.004,
-     bypass: "not fallback(absorber.started.out, false)", out: water.setpoint}
+    {type: rate-limit, rise: 0.006, out: water.setpoint,
+     input: "fallback(water.demand, fallback(previous(water.setpoint), fallback(water.flow, 1.6)))"}
   water.loop:
     {type: pid, pv: water.flow, sp: water.setpoint, feedforward: 25 * water.setpoint, out: water.valve, gain: 1, integral_time: 3s}
 
-  # Which strategy sets the water. At a start it takes over from the flow that it finds.
-  absorber.started: {type: on-delay, task: strategy, input: true, delay: 10s}
+  # Which strategy sets the water. At a start the flow that was found is kept until the filters have settled.
+  absorber.started: {type: on-delay, task: strategy, input: true, delay: 2min}
   absorber.choice:
     type: expression
     task: strategy
@@ -127,20 +128,20 @@ blocks:
     value: >-
       clamp(classic.ratio * air.flow / 100 if absorber.in_force == 'classic'
       else model.feedforward + model.learnt + model.correction if absorber.in_force != 'none'
-      else water.flow if ammonia.shutoff else 0.3, 0.3, 3.8)
+      else 0.3 if not ammonia.shutoff else water.setpoint if water.loop.mode == 'cascade' else water.flow, 0.3, 3.8)
     out: water.demand
 
   # classic: water in ratio to the air, and the ratio trimmed on the analyser
   classic.filter: {type: lag, task: strategy, input: acid.strength, time_constant: 1min}
   classic.trim:
     {type: pid, task: strategy, pv: classic.filter.out, sp: acid.setpoint, out: classic.ratio, action: direct,
-     gain: 1.5, integral_time: 35min, limits: [2, 22], initial: 9.7, track: absorber.in_force != 'classic',
-     track_value: "100 * (water.flow if absorber.in_force == 'none' else previous(water.demand)) / air.flow if ammonia.shutoff and absorber.producing.out else 9.7"}
+     gain: 1.3, integral_time: 30min, limits: [2, 22], initial: 9.7, track: absorber.in_force != 'classic',
+     track_value: "100 * water.setpoint / air.flow if ammonia.shutoff and absorber.producing.out else 9.7"}
   absorber.producing: {type: compare, task: strategy, input: ammonia.flow, above: 0.3, hysteresis: 0.1}
 
   # model: the balances give the water at once, and a loop on the predicted strength corrects what they miss
-  model.gas_filter: {type: lag, task: strategy, input: gas.strength, time_constant: 30s}
-  model.gas_lead: {type: lead-lag, task: strategy, input: model.gas_filter.out, lead: 11min, lag: 3min}
+  model.gas_filter: {type: lag, task: strategy, input: gas.strength, time_constant: 40s}
+  model.gas_lead: {type: lead-lag, task: strategy, input: model.gas_filter.out, lead: 9min, lag: 1min}
   model.balances:
     type: fuzzy
     task: strategy
@@ -156,9 +157,9 @@ blocks:
       absorbed: model.absorbed
       humidity: model.humidity
     out: {acid: model.acid, water: model.water}
-  model.stored: {type: lag, task: strategy, input: model.balances.held, time_constant: 3min}
+  model.stored: {type: lag, task: strategy, input: model.balances.held, time_constant: 1min}
   model.timing:
-    {type: lag, task: strategy, input: model.water - (model.balances.held - model.stored.out) / 180, time_constant: 20s,
+    {type: lag, task: strategy, input: model.water - (model.balances.held - model.stored.out) / 60, time_constant: 20s,
      out: model.feedforward}
   model.predictor:
     {type: smith-predictor, task: strategy, pv: acid.strength, input: water.flow - model.feedforward, bias: acid.setpoint,
@@ -181,20 +182,21 @@ blocks:
   model.aim: {type: lag, task: strategy, input: acid.setpoint, time_constant: 25min}
   model.deviation: {type: expression, task: strategy, value: model.prediction - model.aim.out, out: model.error}
   model.trim:
-    {type: pid, task: strategy, sp: 0, out: model.correction, action: direct, gain: 0.6, integral_time: 20min, limits: [-1.3, 1.3],
-     pv: "model.error * (fallback(fuzzy.correction, 1) if absorber.in_force == 'fuzzy' else 1)",
+    {type: pid, task: strategy, sp: 0, out: model.correction, action: direct, gain: 1, integral_time: 20min, limits: [-1.3, 1.3],
+     pv: "model.error + (fallback(fuzzy.correction, 0) if absorber.in_force == 'fuzzy' else 0)",
      track: "absorber.in_force in ('none', 'classic')",
-     track_value: "(water.flow if absorber.in_force == 'none' else previous(water.demand)) - model.feedforward - model.learnt if ammonia.shutoff and absorber.producing.out else 0"}
+     track_value: "water.setpoint - model.feedforward - model.learnt if ammonia.shutoff and absorber.producing.out else 0"}
 
   # fuzzy: rules adapt that correction and the secondary air. The trend is the error less its own lag.
-  fuzzy.recent: {type: lag, task: strategy, input: model.error, time_constant: 5min}
+  fuzzy.error: {type: lag, task: strategy, input: acid.strength - model.aim.out, time_constant: 1min}
+  fuzzy.recent: {type: lag, task: strategy, input: fuzzy.error.out, time_constant: 5min}
   fuzzy.supervisor:
     type: fuzzy
     task: strategy
     rules: absorber.fcl
     inputs:
-      error: fallback(model.error, 0)
-      trend: fallback(12 * (model.error - fuzzy.recent.out), 0)
+      error: fallback(fuzzy.error.out, 0)
+      trend: fallback(12 * (fuzzy.error.out - fuzzy.recent.out), 0)
       nox: tail.nox
       cooling: cooling.temp
     out: {correction: fuzzy.correction, air: fuzzy.air}

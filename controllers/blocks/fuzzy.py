@@ -30,7 +30,7 @@ class Fuzzy(Block):
     function_block: str | None = Parameter("Which of the file's function blocks; the first, unless given", default=None)
     transfer_time: Duration = Parameter("How long the outputs take to go over to new rules", default=60.0, unit="s")
     replacement: tuple[str, str] | None = State(None, lasting=True)  # the file's digest, and the text in its place
-    offsets: dict[str, float] = State({})  # of the outputs from the new rules', when they were loaded
+    offsets: dict[str, float] | None = State({})  # of the outputs from the new rules'; None until these have run
     transfer_left: float = State(0.0)  # s
 
     def prepare(self) -> None:
@@ -72,13 +72,8 @@ class Fuzzy(Block):
     def command(self, name: str, value: Value | Attachment) -> None:
         if not isinstance(value, Attachment):
             return super().command(name, value)
-        system = self._load(value.text)
-        self.offsets = {}
-        if all(self.inputs.get(name) is not None for name in system.inputs):
-            for output, new in system.evaluate(self.inputs, self.out).outputs.items():
-                if (old := self.out.get(output)) is not None and new is not None and math.isfinite(old - new):
-                    self.offsets[output] = old - new
-        self.transfer_left = self.transfer_time
+        self._load(value.text)
+        self.rewired()
         self.replacement = None if value.text == self.rules.text else (self._digest, value.text)
         self.strength = dict.fromkeys(self.strength, 0.0)
         self.prepare()
@@ -86,9 +81,16 @@ class Fuzzy(Block):
         self.announce(f"loaded {len(self._names)} rules" + f", of which {untagged} have no tag" * bool(untagged))
         return None
 
+    def rewired(self) -> None:
+        self.offsets, self.transfer_left = None, self.transfer_time
+
     def step(self, dt: float) -> None:
         share = self.transfer_left / self.transfer_time if self.transfer_time else 0.0
         outputs, strengths = self._system.evaluate(self.inputs, self.out)
+        if self.offsets is None:
+            pairs = ((name, last, outputs[name]) for name, last in self.out.items())
+            gaps = {name: last - new for name, last, new in pairs if last is not None and new is not None}
+            self.offsets = {name: gap for name, gap in gaps.items() if math.isfinite(gap)}
         for name, last in self.out.items():
             value = outputs[name]
             if value is None or math.isnan(value):

@@ -17,7 +17,7 @@ _FUNCTIONS: dict[str, tuple[int, Callable[..., float]]] = {
     **{name.upper(): (2, getattr(operator, name)) for name in ("gt", "ge", "lt", "le", "eq")},
     "ATAN2": (2, math.atan2),
     "FMOD": (2, math.fmod),
-    "ABS": (1, abs),
+    "ABS": (1, math.fabs),
     "LN": (1, math.log),
     "LOG": (1, math.log10),
 }

@@ -123,7 +123,7 @@ class RuleReader:
             raise self._tokens.unexpected(f"a term of {variable.name}")
         name = self._tokens.take().text
         if (term := find(name, variable.terms)) is None:
-            raise InputError(f"{variable.name} has no such term defined: {unknown('term', name, variable.terms)}")
+            raise InputError(f"a term of {variable.name} is not defined: {unknown('term', name, variable.terms)}")
         return term
 
     def _conclusion(self, block: RuleBlock) -> tuple[Variable, Term, list[Hedge], Callable[[Values], float] | None]:
