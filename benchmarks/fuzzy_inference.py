@@ -66,4 +66,4 @@ def measure():
     yield Figure("the same in simpful", other * 1e6, "µs")
     yield Figure("times as fast", other / each, at_least=30)
     apart = max(abs(ours.evaluate(point).outputs["u"] - theirs(point)) for point in points)
-    yield Figure("worst difference from simpful", 100 * apart / 2, "% of range", at_most=1)
+    yield Figure("worst difference from simpful", 100 * float(apart) / 2, "% of range", at_most=1)

@@ -75,7 +75,7 @@ class Column:
             heats.append(2 * extent * ABSORPTION_HEAT + burnt * OXIDATION_HEAT + carried)
             below = temperatures[tray]
         saturated = (no + no2 + oxygen + inert) * chemistry.vapour_pressure(below) / pressure
-        vapour = min(saturated, waters[-1] / (100 * WATER * dt))
+        vapour = min(saturated, waters[-1] / (10 * WATER * dt))
         waters[-1] -= vapour * WATER * dt
         self.tail = Gas(no, no2, oxygen, inert, vapour)
         return heats

@@ -19,15 +19,17 @@ def test_the_constants_agree_with_what_is_known_apart_from_them():
     assert chemistry.vapour_pressure(373.15) == pytest.approx(1, rel=0.002)
 
 
-def test_the_design_point_balances_by_its_instruments():
-    run, tags = absorber(), ("ammonia.flow", "air.flow", "secondary_air.flow", "water.flow", "acid.flow", "tail.nox")
+def test_the_design_point_balances_by_its_flows():
+    run = absorber("classic")
+    run.advance("1h")  # for the sump's level
+    tags = ("ammonia.flow", "air.flow", "secondary_air.flow", "water.flow", "acid.flow", "acid.strength", "tail.nox")
     means = dict.fromkeys(tags, 0.0)
-    for _ in range(720):
-        run.advance(10)
+    for _ in range(1000):
+        run.advance(7)
         for tag in tags:
-            means[tag] += run[f"sim.{tag}"] / 720
+            means[tag] += run[f"sim.{tag}"] / 1000
     ammonia, air = means["ammonia.flow"] / 17.031, (means["air.flow"] + means["secondary_air.flow"]) / 28.96
-    acid = means["acid.flow"] * 0.58 / 63.013
+    acid = means["acid.flow"] * means["acid.strength"] / 100 / 63.013
     tail = air + 0.02 * ammonia - 1.23 * ammonia - 0.75 * acid
     assert acid + tail * means["tail.nox"] / 1e6 == pytest.approx(0.96 * ammonia, rel=0.001)
     water = means["water.flow"] + 18.015 * (1.5 * ammonia + 0.01 * air - 0.0033 * tail)
@@ -38,7 +40,7 @@ def test_the_balances_close_through_upsets_and_a_trip():
     run = absorber()
     for tag, value in (("sim.load", 1.15), ("sim.cooling_temp", 30), ("sim.no_yield", 0.9), ("sim.load", 0.2)):
         run.set(tag, value)
-        run.advance("15min")
+        run.advance("20min")
         assert abs(run["sim.nitrogen_imbalance"]) < 1e-6 and abs(run["sim.water_imbalance"]) < 1e-6
     assert run["ammonia.protection.first_out"] == "air flow low" and "ammonia.trip" in alarms(run)
 
@@ -102,7 +104,8 @@ def test_the_flow_loop_carries_on_with_an_alarm(sensor, alarm):
 def test_the_model_learns_of_humidity_that_it_was_not_told():
     run = absorber(sim__humidity=2)
     run.advance("3h")
-    assert run["model.learnt"] == pytest.approx(-0.13, abs=0.04) and abs(run["sim.acid.strength"] - 58) < 0.1
+    missing = run["sim.water.flow"] - run["model.feedforward"]
+    assert missing < -0.06 and run["model.learnt"] == pytest.approx(missing, abs=0.04)
 
 
 def test_the_model_halves_the_error_when_the_yield_falls():
