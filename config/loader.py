@@ -7,6 +7,7 @@ from typing import Any
 from ..core.errors import InputError, unknown
 from ..core.settings import TagName
 from .plant import SYSTEM_TAGS, AlarmPlan, BlockPlan, Plant, find_all
+from .point_lists import listed_tags
 from .reading.document import Document, Where
 from .reading.templates import SECTIONS, expand_templates
 from .sections import PLANT_VERSION, PlantFile, TagEntry
@@ -54,7 +55,7 @@ def plant_from(document: Document) -> Plant:
         document.finish()  # with a whole section misspelt, the other mistakes would not be real
 
     table = TagTable(document)
-    for name, keys in sections["tags"].items():
+    for name, keys in listed_tags(document, sections["devices"], sections["tags"]).items():
         with document.at("tags", name):
             if entry := document.validate(TagEntry, keys, ("tags", name)):
                 table.declare(name, entry)

@@ -78,6 +78,33 @@ class AlarmEntry(Settings):
     """The task that watches it; the first, unless given."""
 
 
+class PointList(Settings):
+    file: str
+    """A CSV or xlsx register map, in the plant file's folder or below it."""
+    device: str
+    """The device that it describes."""
+    columns: dict[str, str]
+    """The column that holds `name`, `description`, `unit`, `low`, `high`, `divisor`, or a key of the driver's."""
+    values: dict[str, dict[str, Scalar]] = {}
+    """For any of those keys, what the cells mean, such as `type: {2: int16}`. `skip` leaves the row out."""
+    defaults: dict[str, Any] = {}
+    """For keys that have no column, or an empty cell."""
+    prefix: str | None = None
+    """The first part of each tag's name. By default, the list's name."""
+    only: tuple[str, ...] | None = None
+    """Just these points, by their names without the prefix."""
+    outputs: tuple[str, ...] = ()
+    """These points are written. All others are read."""
+    encoding: str | None = None
+    """Such as `cp1251`, where the file leaves it open."""
+    delimiter: str | None = None
+    """One character, or `tab`."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark."""
+    sheet: str | None = None
+    """The worksheet's name."""
+
+
 class SimulatorEntry(Settings):
     model: str
     """The simulator's name."""
@@ -121,6 +148,8 @@ class PlantFile(Settings):
     """Modbus and OPC UA servers, for a SCADA system."""
     devices: Any = None
     """Field devices by name."""
+    point_lists: dict[str, PointList] = {}
+    """Register maps that tags are read from, by name."""
     tags: Any = None
     """Tags by name."""
     blocks: Any = None

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import sys
 import time
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
@@ -46,6 +47,7 @@ class DeviceField(Field):
         self._health_slots = [[plant.slots[tag.name] for tag in health_tags(link.name)] for link in self._links]
 
     async def start(self) -> None:
+        sys.setswitchinterval(0.001)  # or a busy thread would cost the others 5 ms at each of their waits
         for kind in dict.fromkeys(map(type, self._drivers)):
             drivers = [driver for driver in self._drivers if type(driver) is kind]
             self._threads[kind] = LoopThread(kind.type_name or kind.__name__, partial(_run_all, drivers))

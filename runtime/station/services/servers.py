@@ -26,6 +26,9 @@ async def serve(station: Station) -> None:
         await serve(station, modbus, listening)
 
     async def serve_opcua(listening: Listening) -> None:
+        # Its long start would slow the station's own, by taking turns with it for the interpreter.
+        while not station.serving:  # noqa: ASYNC110
+            await asyncio.sleep(0.05)
         from ..scada.opcua import serve
 
         assert opcua

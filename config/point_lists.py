@@ -1,0 +1,222 @@
+"""Tags from a device's register map, read from the table in which its maker gives it."""
+
+import base64
+import re
+import tempfile
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pydantic import ValidationError
+
+from ..core.errors import InputError, Mistake, quoted, unknown
+from ..drivers import Address
+from .catalogue import DRIVERS
+from .reading.document import LARGEST_FILE, Document, explain
+from .reading.text import read_bytes
+from .reading.yaml_tree import Mapping
+from .sections import PointList
+
+if TYPE_CHECKING:
+    from .tables import Table
+
+SKIP = "skip"
+_TAG_COLUMNS = ("name", "description", "unit", "low", "high", "divisor")
+_NUMBERS = ("address", "reference", "bit", "scale", "offset", "divisor", "low", "high")
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PACKED = "data:;base64,"  # a plant's files travel as text
+_TYPE = re.compile(r"(?P<kind>u|uint|s|i|int|sint|f|float)_?(?P<bits>8|16|32|64)(?P<big_endian>be)?")
+_TYPE_NAMES = {"word": "uint16", "dword": "uint32", "dint": "int32", "udint": "uint32", "real": "float32"}
+_TYPE_NAMES |= {"float": "float32", "double": "float64", "lreal": "float64"}
+Keys = dict[str, Any]
+
+
+def listed_tags(document: Document, devices: dict[str, Any], tags: dict[str, Any]) -> dict[str, Any]:
+    """The `tags:` section with the lists' tags added. Keys written there take the place of a list's."""
+    lists = document.tree.get("point_lists")
+    if not isinstance(lists, dict):
+        return tags
+    listed: dict[str, Keys] = {}
+    mistakes = len(document.mistakes)
+    for name, keys in lists.items():
+        where = ("point_lists", name)
+        with document.at(*where):
+            if entry := document.validate(PointList, keys, where):
+                found = _tags_of(document, entry, name, _point_keys(entry, devices))
+                if twice := found.keys() & listed.keys():
+                    raise InputError(f"another list also has {min(twice)}; give one a `prefix`")
+                listed |= found
+                _locate(document, found, document.line(where))
+    if len(document.mistakes) > mistakes:
+        document.finish()  # every use of the missing tags would be a mistake too
+    for name, keys in tags.items():
+        if name in listed and isinstance(keys, dict | None):
+            keys = keys or {}
+            turned = ("input",) if "output" in keys else ()
+            keys = {key: value for key, value in listed[name].items() if key not in turned} | keys
+        listed[name] = keys
+    return listed
+
+
+def _locate(document: Document, tags: dict[str, Keys], line: int) -> None:
+    """So that a later mistake in one of these tags points at its list."""
+    section = document.tree.get("tags")
+    if not isinstance(section, Mapping):
+        section = document.tree["tags"] = Mapping(line)
+        document.tree.lines["tags"] = line
+    for name in tags.keys() - section.keys():
+        section[name], section.lines[name] = None, line
+
+
+def _point_keys(entry: PointList, devices: dict[str, Any]) -> type[Address]:
+    if not isinstance(device := devices.get(entry.device), dict):
+        raise InputError(unknown("device", entry.device, devices))
+    point = DRIVERS.find(device.get("driver")).Point
+    known = [*_TAG_COLUMNS, *(key for key in point.model_fields if key != "device")]
+    for key in (*entry.columns, *entry.defaults, *entry.values):
+        if key not in known:
+            raise InputError(unknown("key", key, known))
+    if "name" not in entry.columns:
+        raise InputError("`columns` needs `name`, the column that names each point")
+    return point
+
+
+def _tags_of(document: Document, entry: PointList, list_name: str, point: type[Address]) -> dict[str, Keys]:
+    table, path = _read(document, entry), str(document.path.parent / entry.file)
+    prefix = list_name if entry.prefix is None else entry.prefix
+    rows = [(line, cells) for line, cells in _rows(table, entry) if SKIP not in cells.values()]
+    repeats = Counter(_slug(cells.get("name", "")) for _, cells in rows)
+    tags: dict[str, Keys] = {}
+    for line, cells in rows:
+        name = _slug(cells.get("name", ""))
+        if repeats[name] > 1 or not name:  # told apart by place, which does not change with the order of the rows
+            place = [cells[key] for key in ("table", "address", "reference", "bit", "node") if key in cells]
+            name = _slug(" ".join(map(str, [name, *place])))
+        full_name = f"{prefix}.{name}" if prefix else name
+        if entry.only is not None and name not in entry.only and name not in entry.outputs:
+            continue
+        try:
+            if full_name in tags:
+                raise InputError("this row repeats an earlier one")
+            tags[full_name] = _tag(cells, entry, point, "output" if name in entry.outputs else "input")
+        except InputError as error:
+            document.mistakes.append(Mistake(path, line, name, str(error)))
+            tags[full_name] = {}
+    names = [name.removeprefix(f"{prefix}.") for name in tags]
+    for name in {*(entry.only or ()), *entry.outputs}.difference(names):
+        raise InputError(unknown("point", name, repeats))
+    return tags
+
+
+def _read(document: Document, entry: PointList) -> "Table":
+    from .tables import TableOptions, read_table
+
+    options = TableOptions.model_validate(entry.model_dump(include=set(TableOptions.model_fields)))
+    content, path = _content(document, entry), document.path.parent / entry.file
+    with tempfile.TemporaryDirectory() as folder:
+        (copy := Path(folder, path.name)).write_bytes(content)
+        try:
+            table = read_table(copy, list(entry.columns.values()), options, numeric=False)
+        except InputError as error:
+            raise InputError(re.sub(r"give --(\w+)", r"give `\1`", str(error).replace(str(copy), str(path)))) from None
+    table.path = path
+    return table
+
+
+def _content(document: Document, entry: PointList) -> bytes:
+    """The file's bytes, which the document keeps for recordings and on-line changes."""
+    name = entry.file
+    if name not in document.files and name not in document._given:
+        document.files[name] = ""
+        document.attach(name)  # refuses a place that the document may not read
+        content = read_bytes(document.path.parent / name.replace("\\", "/"), LARGEST_FILE)
+        if content.startswith(_WORKBOOK_MARKS) or entry.encoding:
+            document.files[name] = _PACKED + base64.b64encode(content).decode()
+        else:
+            del document.files[name]
+    text = document.attach(name)
+    try:
+        return base64.b64decode(text.removeprefix(_PACKED)) if text.startswith(_PACKED) else text.encode("utf-8-sig")
+    except ValueError:
+        raise InputError(f"{name} is damaged") from None
+
+
+def _rows(table: "Table", entry: PointList) -> Iterator[tuple[int, Keys]]:
+    """Each row by our keys, with the list's `values` and `defaults` applied."""
+    from .tables.numbers import decimal_shown, parse_number
+    from .tables.table import fold
+
+    columns = {key: table.texts(column) for key, column in entry.columns.items()}
+    meanings = {key: {fold(cell): to for cell, to in values.items()} for key, values in entry.values.items()}
+    numbers = [cell for key in _NUMBERS for cell in columns.get(key, ())]
+    decimal = entry.decimal or decimal_shown(numbers) or ("comma" if table.delimiter == ";" else "point")
+    for row, line in enumerate(table.lines):
+        cells = dict(entry.defaults)
+        for key, texts in columns.items():
+            cell: Any = texts[row]
+            if key in meanings and fold(cell) in meanings[key]:
+                cell = meanings[key][fold(cell)]
+            elif key in _NUMBERS and re.fullmatch(r"0[xX][\da-fA-F]+", cell):
+                cell = int(cell, 16)
+            elif key in _NUMBERS and not cell.isdigit() and (number := parse_number(cell, decimal)) is not None:
+                cell = cell if number != number else number
+            if key == "table" and cell != SKIP:
+                cell = _table_named(str(cell))
+            if cell != "" or (key == "type" and key not in cells):
+                cells[key] = cell
+        if any(texts[row] for key, texts in columns.items() if key not in ("name", "description")):  # not a heading
+            yield line, cells
+
+
+def _tag(cells: Keys, entry: PointList, point: type[Address], direction: str) -> Keys:
+    keys = {key: cell for key, cell in cells.items() if key not in _TAG_COLUMNS} | {"device": entry.device}
+    if keys.get("table") in ("coil", "discrete") or "bit" in keys:
+        keys.pop("type", None)
+    elif "type" in keys:
+        keys |= _type_named(str(keys["type"]), keys.get("order"))
+    if isinstance(keys.get("reference"), float) and keys["reference"].is_integer():
+        keys["reference"] = int(keys["reference"])
+    if "divisor" in cells:
+        if not (divisor := _number(cells, "divisor")):
+            raise InputError("the divisor cannot be zero")
+        keys["scale"] = (_number(cells, "scale") if "scale" in cells else 1) / divisor
+    try:
+        point.model_validate(keys)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        raise InputError(" ".join([*map(str, problem["loc"][:1]), explain(problem)])) from None
+    tag = {"description": cells.get("description", cells.get("name", "")), "unit": cells.get("unit", "")}
+    if "low" in cells and "high" in cells and (low := _number(cells, "low")) != (high := _number(cells, "high")):
+        tag["range"] = [low, high]
+    return tag | {direction: keys}
+
+
+def _number(cells: Keys, key: str) -> float:
+    try:
+        return float(cells[key])
+    except ValueError:
+        raise InputError(f"{key} must be a number, not {quoted(cells[key])}") from None
+
+
+def _slug(title: object) -> str:
+    return "_".join(re.findall(r"[^\W_]+", str(title).lower()))[:90].rstrip("_")
+
+
+def _table_named(cell: str) -> str:
+    """`MODBUS_INPUT_REGISTER` and `Discrete input` say which they are. A bare 3 or 4 could be either."""
+    words = {word.rstrip("s") for word in _slug(cell).split("_")}
+    if "input" in words and "register" not in words and words != {"input"} and "discrete" not in words:
+        return cell  # "Input status" is the discrete table, and "analog input" is not
+    found = [table for table in ("discrete", "coil", "holding", "input") if table in words]
+    return found[0] if len(found) == 1 or found == ["discrete", "input"] else cell
+
+
+def _type_named(cell: str, order: str | None) -> Keys:
+    name = cell.lower().replace(" ", "")
+    if name in _TYPE_NAMES:
+        return {"type": _TYPE_NAMES[name]}
+    if not (match := _TYPE.fullmatch(name)):
+        raise InputError(f'unknown type {quoted(cell)}; under `values: type:` say what it means, or "{SKIP}"')
+    kind = {"u": "uint", "f": "float"}.get(match["kind"][0], "int")
+    return {"type": kind + match["bits"]} | ({"order": order or "ABCD"} if match["big_endian"] else {})

@@ -1,0 +1,201 @@
+import time
+from itertools import pairwise
+
+import pytest
+
+from support import free_port, make_plant, wait_until
+from support.field import Driven, FakeDevice, with_crc
+
+READ = {"a": "input: {device: d, table: holding, address: 0}", "b": "input: {device: d, table: holding, address: 50}"}
+OUT = {"out": "output: {device: d, table: holding, address: 1, type: int16, scale: 0.1}"}
+
+
+def plant(port, tags, rtu=False, units=None, **keys):
+    keys = {"host": "127.0.0.1", "port": port, "poll": "20ms", "timeout": "2s"} | keys
+    common = ", ".join(f"{key}: {value}" for key, value in keys.items())
+    driver = "modbus-rtu-over-tcp" if rtu else "modbus-tcp"
+    lines = [f"  {name}: {{driver: {driver}, unit: {unit}, {common}}}" for name, unit in (units or {"d": 1}).items()]
+    return make_plant("\n".join(["devices:", *lines, "tags:", *(f"  {name}: {{{tag}}}" for name, tag in tags.items())]))
+
+
+def test_all_four_tables_and_the_order_of_device_and_tag():
+    tags = {
+        "a": "input: {device: d, reference: 40001, type: float32}",
+        "b": "input: {device: d, table: input, address: 1, type: float32, order: ABCD}",
+        "c": "input: {device: d, table: coil, address: 1}",
+        "e": "input: {device: d, table: discrete, address: 0}",
+        "f": "input: {device: d, table: holding, address: 1, bit: 14}",
+    }
+    with FakeDevice({0: 0, 1: 0x41AC, 2: 0}, {0: 0, 1: 1}) as device:
+        with Driven(plant(device.port, tags, order="CDAB")) as field:
+            assert [field[name] for name in tags] == [21.5, 21.5, True, False, True]
+        assert {request[1] for request in device.requests} == {1, 2, 3, 4}
+
+
+def test_a_read_across_a_hole_is_split_and_stays_split():
+    tags = {f"t{place}": f"input: {{device: d, table: holding, address: {place}}}" for place in (10, 12, 13, 40)}
+    with FakeDevice({10: 1, 12: 2, 13: 3}) as device, Driven(plant(device.port, tags)) as field:
+        field.polls(3)
+        assert [field[name] for name in tags] == [1, 2, 3, None]
+        assert device.requests.count((1, 3, 10, 4)) == 1
+        assert set(device.requests[1:]) == {(1, 3, 10, 1), (1, 3, 12, 2), (1, 3, 40, 1)}
+        assert field.health()["unreadable"] == {"t40": "exception 2 (illegal data address)"}
+
+
+def test_a_silent_unit_costs_its_neighbours_little():
+    units = {"d": 1, "e": 2, "f": 3}
+    tags = {f"{name}.x": f"input: {{device: {name}, table: holding, address: 0}}" for name in units}
+    with FakeDevice({0: 7}) as device:
+        device.silent.add(2)
+        with Driven(plant(device.port, tags, units=units, timeout="400ms", stale_after="3s")) as field:
+            while field.health("e")["failures"] < 4:
+                assert [field[name] for name in tags] == [7, None, 7]
+                time.sleep(0.02)
+            asked = [request[0] for request in device.requests]
+            assert asked.count(1) > 4 * asked.count(2)
+            device.silent.clear()
+            wait_until(lambda: field["e.x"] == 7)
+
+
+@pytest.mark.parametrize("rtu", [False, True])
+def test_a_late_reply_is_never_taken_for_the_next(rtu):
+    with (
+        FakeDevice({0: 1, 50: 2}, rtu=rtu) as device,
+        Driven(plant(device.port, READ, rtu, timeout="300ms", **({"quiet": "1500ms"} if rtu else {}))) as field,
+    ):
+        prompt, failures = device.send, field.health()["failures"]
+
+        def late(connection, frame):
+            wait_until(lambda: field.health()["failures"] > failures)
+            device.send = prompt
+            time.sleep(0.1)
+            prompt(connection, frame)
+
+        device.send = late
+        wait_until(lambda: field.health()["failures"] > failures)
+        goal = field.health()["polls"] + 5
+        while field.health()["polls"] < goal:
+            assert (field["a"], field["b"]) in {(1, 2), (None, None), (None, 2), (1, None)}
+            time.sleep(0.005)
+        wait_until(lambda: (field["a"], field["b"]) == (1, 2))
+
+
+def test_rtu_frames_in_pieces():
+    with FakeDevice({0: 1, 50: 2}, rtu=True) as device:
+        device.send = lambda connection, frame: [(connection.send(bytes([byte])), time.sleep(0.003)) for byte in frame]
+        with Driven(plant(device.port, READ, rtu=True)) as field:
+            assert (field["a"], field["b"]) == (1, 2)
+
+
+@pytest.mark.parametrize(
+    ("rtu", "spoil"),
+    [
+        (False, lambda frame: frame[:5] + b"\x03\x01\x03\x00"),
+        (False, lambda frame: frame[:5] + b"\x02\x01\x03"),
+        (False, lambda frame: frame[:5] + b"\x07\x01\x03\x04\0\x09\0\x09"),
+        (False, lambda frame: frame[:-1]),
+        (False, lambda frame: frame[:6] + b"\x02\x03\x02\0\x09"),
+        (False, lambda frame: frame[:7] + b"\x04\x02\0\x09"),
+        (False, lambda frame: b"HTTP/1.1 400 Bad Request\r\n\r\n"),
+        (True, lambda frame: frame[:4] + b"\x09" + frame[5:]),
+        (True, lambda frame: with_crc(b"\x02\x03\x02\0\x09")),
+        (True, lambda frame: with_crc(b"\x01\x03\x00")),
+    ],
+)
+def test_a_malformed_reply_is_bad_and_passes(rtu, spoil):
+    with FakeDevice({0: 1, 50: 2}, rtu=rtu) as device:
+        sound, device.send = device.send, lambda connection, frame: connection.sendall(spoil(frame))
+        with Driven(plant(device.port, READ, rtu, timeout="200ms")) as field:
+            assert (field["a"], field["b"], field.health()["polls"]) == (None, None, 0)
+            assert "driver" not in field.health()["error"]
+            device.send = sound
+            wait_until(lambda: (field["a"], field["b"]) == (1, 2))
+
+
+def test_a_value_that_does_not_fit_is_refused_and_fails_the_device():
+    with FakeDevice({1: 0}) as device, Driven(plant(device.port, OUT)) as field:
+        field.write(out=-12.5)
+        wait_until(lambda: device.words[1] == 0xFF83)
+        field.write(out=4000.0)
+        wait_until(lambda: field["system.device.d.failed"])
+        assert "does not fit" in field.health()["refused"]["out"]
+        assert device.words[1] == 0xFF83
+        field.write(out=-12.5)
+        wait_until(lambda: not field["system.device.d.failed"])
+
+
+@pytest.mark.parametrize(("writes", "function"), [("multiple", 16), ("single", 6)])
+def test_the_write_function_can_be_chosen_and_a_refusal_is_shown(writes, function):
+    tags = OUT | {"wide": "output: {device: d, table: holding, address: 5, type: float32}"}
+    with FakeDevice({1: 0, 5: 0, 6: 0}) as device, Driven(plant(device.port, tags, writes=writes)) as field:
+        device.functions = {3}
+        field.write(out=1.0, wide=21.5)
+        wait_until(lambda: field.health()["refused"] == dict.fromkeys(tags, "exception 1 (illegal function)"))
+        device.functions.add(function)
+        wait_until(lambda: field.health()["ok"])
+        assert device.words == {1: 10, 5: 0x41AC, 6: 0}
+
+
+def test_a_constant_is_written_once_and_again_after_a_reboot():
+    with FakeDevice({1: 0}) as device, Driven(plant(device.port, OUT)) as field:
+        for _ in range(10_000):
+            field.write(out=5.0)
+        field.polls(5)
+        assert device.writes == [(6, 1, 50)]
+        device.words[1] = 0
+        device.hang_up()
+        wait_until(lambda: device.words[1] == 50)
+
+
+@pytest.mark.parametrize(("keys", "tag"), [({"refresh": "100ms"}, ""), ({"read_back": True}, ""), ({}, "protection")])
+def test_a_device_that_forgets(keys, tag):
+    tags = {"out": OUT["out"] + ", protection: true" * bool(tag)}
+    with FakeDevice({1: 0}) as device, Driven(plant(device.port, tags, **keys)) as field:
+        field.write(out=5.0)
+        wait_until(lambda: device.writes)
+        device.words[1] = 0
+        wait_until(lambda: device.words[1] == 50)
+
+
+def test_a_bit_leaves_the_rest_of_its_register():
+    tags = {"x": "output: {device: d, table: holding, address: 1, bit: 0}"}
+    with FakeDevice({1: 0xF000}) as device, Driven(plant(device.port, tags)) as field:
+        field.write(x=True)
+        assert wait_until(lambda: device.writes) == [(6, 1, 0xF001)]
+
+
+def test_a_device_joins_late_and_gets_only_the_current_value():
+    port = free_port()
+    with Driven(plant(port, READ | OUT)) as field:
+        assert (field["a"], field["system.device.d.connected"]) == (None, False)
+        for value in (1.0, 2.0, 3.0):
+            field.write(out=value)
+        with FakeDevice({0: 1, 1: 0, 50: 2}, port=port) as device:
+            wait_until(lambda: field["a"] == 1)
+            assert device.writes == [(6, 1, 30)]
+        wait_until(lambda: field["a"] is None)
+
+
+def test_a_silent_link_is_bad_within_the_timeout_and_two_polls():
+    with FakeDevice({0: 1, 50: 2}) as device, Driven(plant(device.port, READ, timeout="300ms")) as field:
+        device.silent.add(1)
+        asked = len(device.requests)
+        wait_until(lambda: len(device.requests) > asked)
+        time.sleep(0.3 + 2 * 0.02)
+        assert field["a"] is None
+        device.silent.clear()
+        wait_until(lambda: field["a"] == 1)
+
+
+def test_a_heartbeat_does_not_alias_and_stops_with_the_scans():
+    tags = {"beat": "heartbeat: true, output: {device: d, table: coil, address: 0}"}
+    with FakeDevice(bits={0: 0}) as device, Driven(plant(device.port, tags)) as field:
+        for _ in range(5):  # an even number of scans in each poll
+            field.write(beat=True)
+            field.write(beat=False)
+            field.polls(2)
+        beats = [write[2] for write in device.writes]
+        assert len(beats) >= 5
+        assert all(one != other for one, other in pairwise(beats))
+        field.polls(5)
+        assert len(device.writes) == len(beats)
