@@ -47,6 +47,7 @@ class Link:
         self._refusals: dict[int, tuple[Value, str]] = {}
         self._scan_beats: dict[int, Value | None] = {slot: None for slot in outputs if tags[slot].heartbeat}
         self._beats_owed: set[int] = set()
+        self._beats_taken: dict[int, Value] = {}
 
     def deliver(self, values: Mapping[int, Value | None], uncertain: Collection[int] = ()) -> None:
         """New readings, with None for bad. The others stand."""
@@ -81,16 +82,18 @@ class Link:
         """
         with self._lock:
             self.urgent = False
+            beats: set[int] = set()
             if polling:
-                # Turned over from what the device has, since a sample of the scan's own might never change.
-                for slot in self._beats_owed:
-                    self._wanted[slot] = not self._sent.get(slot, (False,))[0]
-                self._beats_owed.clear()
+                beats, self._beats_owed = self._beats_owed, beats
+            for slot in beats:  # turned over from what the device has, as a sample of the scan's own might not change
+                self._wanted[slot] = not self._beats_taken.get(slot)
             oldest = time.monotonic() - (refresh or math.inf)
             slots = []
             for slot, value in self._wanted.items():
                 sent, when = self._sent.get(slot, (None, 0.0))
-                if slot in self._refusals:
+                if slot in self._scan_beats and value != self.tags[slot].safe:
+                    owed = slot in beats  # an old beat, sent again, would pass for a new one
+                elif slot in self._refusals:
                     owed = polling or self._refusals[slot][0] != value
                 else:
                     owed = sent != value or (polling and (self.tags[slot].protection or when < oldest))
@@ -108,6 +111,8 @@ class Link:
             self._sent[slot] = (value, time.monotonic())
             self._refusals.pop(slot, None)
             self._writes += 1
+            if slot in self._scan_beats:
+                self._beats_taken[slot] = value
 
     def refused(self, slot: int, value: Value, reason: str) -> None:
         """The device would not take this value, or it does not fit. The device counts as failed until one does."""

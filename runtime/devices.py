@@ -115,7 +115,9 @@ async def _keep_running(driver: Driver) -> None:
         reason = "its driver has ended"
         try:
             await driver.run()
-        except Exception as error:  # one driver's fault must not stop the others
+        except (Exception, asyncio.CancelledError) as error:  # one driver's fault must not stop the others
+            if (task := asyncio.current_task()) and task.cancelling():  # ours, not one that leaked from its library
+                raise asyncio.CancelledError from None
             reason = f"its driver failed ({type(error).__name__}: {error})"
             if reason != told:
                 log.exception("the driver of %s failed", driver.links[0].name)

@@ -31,7 +31,11 @@ async def tag_lines(connector: Connector, start: NodeName, device: str, most: in
     """A `tags:` section, with a line for each variable at or below `start`."""
     async with connector.session() as session:
         root = node_id(start, session.namespaces)
-        if root is None or not (kind := (await session.read([root], AttributeIds.NodeClass))[0].Value) or not kind.Value:
+        if (
+            root is None
+            or not (kind := (await session.read([root], AttributeIds.NodeClass))[0].Value)
+            or not kind.Value
+        ):
             raise InputError("the server has no such node")
         lines, names, seen = ["tags:"], set(), {root}
         variable = kind.Value == ua.NodeClass.Variable

@@ -59,7 +59,9 @@ def probe(
     place = _checked(settings.Register, table=table or usual, address=address, reference=reference).place
     common = {"unit": unit, "timeout": timeout}
     if re.match(r"[/\\]|\.+/|COM\d+$", target):
-        device = _checked(settings.ModbusRtuDevice, port=target, baud=baud, parity=parity, stop_bits=stop_bits, **common)
+        device = _checked(
+            settings.ModbusRtuDevice, port=target, baud=baud, parity=parity, stop_bits=stop_bits, **common
+        )
     else:
         host, port = match.groups() if (match := re.fullmatch(r"(\[.*\]|[^:]*):(.*)", target)) else (target, None)
         kind = settings.ModbusRtuOverTcpDevice if rtu else settings.ModbusTcpDevice
@@ -73,7 +75,7 @@ def probe(
         print(f"{heading} is {str(bool(data[1])).lower()}")
         return
     print(f"{heading} and on: {data.hex(' ', 2).upper()}")
-    print(f"bits 15 to 0: {int.from_bytes(data[:2], 'big'):019_b}    as text: {ascii(data.decode('latin-1'))}\n")
+    print(f"bits 15 to 0: {int.from_bytes(data[:2], 'big'):019_b}    as text: {data.decode('latin-1')!a}\n")
     print_table(["type", "ABCD", "CDAB", "BADC", "DCBA"], decodings(data))
 
 

@@ -11,7 +11,11 @@ from heatloop.core.errors import InputError
 from support import outside_data
 
 DEVICE = "devices: {d: {driver: modbus-tcp, host: localhost}}\n"
-ROWS = [["Name", "Reg", "Type", "Factor", "Unit"], ["Flow °", 40001, "S16", 0.1, "°C"], ["Valve", 40002, "real", 1, "%"]]
+ROWS = [
+    ["Name", "Reg", "Type", "Factor", "Unit"],
+    ["Flow °", 40001, "S16", 0.1, "°C"],
+    ["Valve", 40002, "real", 1, "%"],
+]
 COLUMNS = "columns: {name: Name, reference: Reg, type: Type, scale: Factor, unit: Unit}"
 CSV = "\n".join(",".join(map(str, row)) for row in ROWS)
 

@@ -104,6 +104,7 @@ def test_rtu_over_a_pty_pair(tmp_path):
                 wait_until(lambda: bench.values[valve] == 50)
                 field.field.write_safe([5.0])  # no event loop of the scan's is running
                 wait_until(lambda: bench.values[valve] == 5)
-            words = [outside_program("mbpoll"), *"-m rtu -P none -o 10 -a 2 -t 4:float -B -r 1".split(), near, "33.5"]
+            options = ["-m", "rtu", "-P", "none", "-o", "10", "-a", "2", "-t", "4:float", "-B", "-r", "1"]
+            words = [outside_program("mbpoll"), *options, near, "33.5"]
             subprocess.run(words, check=True, capture_output=True, timeout=60)
             assert bench.values[valve] == 33.5

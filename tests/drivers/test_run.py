@@ -55,7 +55,9 @@ def test_every_way_of_stopping_is_safe_and_a_restart_has_no_bump(plant_file, tmp
             assert device.words[1] == 0
             device.words[0], written, asked = 60, len(device.writes), len(device.requests)
             wait_until(lambda: len(device.requests) > asked + 3)
-            assert all(write[0] != 5 for write in device.writes[written:])  # the polls go on, and the heartbeat does not
+            assert all(
+                write[0] != 5 for write in device.writes[written:]
+            )  # the polls go on, and the heartbeat does not
             wait_until(lambda: device.words[9] == 50)
 
             device.functions.remove(6)

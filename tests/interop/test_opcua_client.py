@@ -15,7 +15,9 @@ NAMES = ["Level", "Doubted", "Broken", "Text", "Missing", "Float", "Short", *(f"
 
 
 def plant(port, security="security: none"):
-    lines = [f"devices: {{d: {{driver: opcua, url: 'opc.tcp://127.0.0.1:{port}', poll: 100ms, timeout: 10s, {security}}}}}"]
+    lines = [
+        f"devices: {{d: {{driver: opcua, url: 'opc.tcp://127.0.0.1:{port}', poll: 100ms, timeout: 10s, {security}}}}}"
+    ]
     lines += ["tags:", *(f"  {name}: {{input: {{device: d, node: 'nsu=urn:skid;s={name}'}}}}" for name in NAMES)]
     lines += [f"  to{name}: {{output: {{device: d, node: 'nsu=urn:skid;s={name}'}}}}" for name in NAMES[4:]]
     return "\n".join(lines)

@@ -61,7 +61,9 @@ def test_reads_writes_security_and_a_restart(visit, tmp_path):
     modbus, opcua, file = free_port(), free_port(), tmp_path / "plant.yaml"
     start = plant_text(PLANT % free_port())
     file.write_text(f"{start}  modbus: {{port: {modbus}, write: operator}}\n  opcua: {{port: {opcua}}}\n")
-    assert "holding,0,400001,float32,ABCD,1.0,0.0,tank.setpoint" in heatloop("registers", file, "--format", "csv").stdout
+    assert (
+        "holding,0,400001,float32,ABCD,1.0,0.0,tank.setpoint" in heatloop("registers", file, "--format", "csv").stdout
+    )
     with Live("run", file, "--data", tmp_path / "data") as live:
         wait_until(lambda: listening(live), 120)
         assert "system.device.d" in live.alarms()
@@ -104,7 +106,7 @@ def test_reads_writes_security_and_a_restart(visit, tmp_path):
         assert "BadUserAccessDenied" in visit(opcua, **trusted, user="admin", password="made up")["refused"]
         assert "refused" in visit(opcua, **trusted)
         assert "refused" in visit(opcua, **login)
-        journal = live.client.get("/api/events").text
+        journal = live.client.get("/api/journal").text
         assert "modbus 127.0.0.1:" in journal
         assert "opcua scada@127.0.0.1:" in journal
         assert "sesame" not in live.log + journal

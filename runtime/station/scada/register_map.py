@@ -53,7 +53,9 @@ def _device_rows(plant: Plant) -> Iterator[list[Any]]:
 def _row(register: Register, order: str, tag: Tag, access: str) -> list[Any]:
     table, address = register.place
     kind = register.type if register.bit is None else f"bit {register.bit}"
-    form = ["bit", "", "", ""] if table in BIT_TABLES else [kind, register.order or order, register.scale, register.offset]
+    form = (
+        ["bit", "", "", ""] if table in BIT_TABLES else [kind, register.order or order, register.scale, register.offset]
+    )
     codes = ", ".join(f"{code} {label}" for code, label in enumerate(tag.labels))
     description = " ".join(f"{tag.description} ({codes})".split()) if codes else tag.description
     return [table, address, f"{_DIGITS[table]}{address + 1:05}", *form, tag.name, tag.unit, access, description]
