@@ -170,13 +170,14 @@ def _rows(table: "Table", entry: PointList) -> Iterator[tuple[int, Keys]]:
 
 
 def _tag(cells: Keys, entry: PointList, point: type[Address], direction: str) -> Keys:
-    keys = {key: cell for key, cell in cells.items() if key not in _TAG_COLUMNS} | {"device": entry.device}
+    keys: Keys = {key: cell for key, cell in cells.items() if key not in _TAG_COLUMNS}
+    keys["device"] = entry.device
     if keys.get("table") in ("coil", "discrete") or "bit" in keys:
         keys.pop("type", None)
     elif "type" in keys:
         keys |= _type_named(str(keys["type"]), keys.get("order"))
-    if isinstance(keys.get("reference"), float) and keys["reference"].is_integer():
-        keys["reference"] = int(keys["reference"])
+    if isinstance(reference := keys.get("reference"), float) and reference.is_integer():
+        keys["reference"] = int(reference)
     if "divisor" in cells:
         if not (divisor := _number(cells, "divisor")):
             raise InputError("the divisor cannot be zero")
