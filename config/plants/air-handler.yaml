@@ -4,7 +4,7 @@ description: A rotary heat wheel and a heating coil, run at least cost
 
 # The frost trip here backs up a hard-wired frost thermostat. It does not replace one.
 
-tasks: {main: 2s}
+tasks: {main: 2s, learning: 20s}
 
 simulator:
   model: air-handler
@@ -139,13 +139,15 @@ blocks:
     input: fans.run and supply.flow > 2000 and abs(wheel.optimiser.expected_temp - wheel.model.out) < 0.3
     delay: 2min
   wheel.learning:
-    type: lag
-    input: >-
-      fallback(clamp(wheel.temp - wheel.model.out, -5, 5) if wheel.steady.out else previous(wheel.offset),
-      previous(wheel.offset))
-    initial: 0
-    time_constant: 5min
-    out: wheel.offset
+    type: estimator
+    task: learning
+    target: wheel.temp - wheel.model.out
+    regressors: {offset: 1}
+    coefficients: {offset: {initial: 0, limits: [-5, 5], uncertainty: 1}}
+    estimate: {offset: wheel.offset}
+    enable: wheel.steady.out
+    noise: 0.05
+    memory: 5min
 
   # The coil: whichever needs more, the supply air or the water's margin from freezing.
   supply.loop:
