@@ -1,7 +1,10 @@
 """The `dashboard:` section."""
 
+from pydantic import field_validator
+
 from ...core.settings import Attachment, Settings, TagName
 from ...core.units import Limits, Unit
+from ..reading.svg import read_svg
 
 
 class KeyFigure(Settings):
@@ -35,3 +38,10 @@ class Dashboard(Settings):
     """Quotients of those totals."""
     demo: tuple[TagName, ...] = ()
     """The disturbances that the demo's panel offers first."""
+
+    @field_validator("picture")
+    @classmethod
+    def _drawable(cls, picture: Attachment | None) -> Attachment | None:
+        if picture:
+            read_svg(picture.text)
+        return picture

@@ -2,18 +2,23 @@
 
 import asyncio
 import contextlib
+import logging
 import socket
 import time
 import uuid
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ...core.frames import Command, Frame, Reply
+from ...core.frames import Command, Event, Frame, Reply
 from ..history.recorder import Recorder
 from ..link import Briefing, Health, Numbered, Progress, Stop, receive, send
 
+log = logging.getLogger(__name__)
 REPLY_PATIENCE = 10.0  # s, beyond one period
+LONGEST_SILENCE = 2.0  # s; control reports its health every second, however slowly it scans
+_MOST_NOTES_WAITING = 1000
 
 
 class NoAnswer(Exception):
@@ -35,13 +40,15 @@ class Station:
         self.serving = False
         self._writer = writer
         self._control_health: dict[str, Any] = {}
-        self._arrived = 0.0
+        self._arrived = self._heard = 0.0
+        self._notes: deque[Event] = deque(maxlen=_MOST_NOTES_WAITING)
         self._awaited: dict[str, asyncio.Future[Reply]] = {}
 
     async def follow(self, reader: asyncio.StreamReader) -> None:
         """Take in control's messages until it stops or dies."""
         with contextlib.suppress(ConnectionError):
             while not isinstance(message := await receive(reader), Stop):
+                self._heard = time.monotonic()
                 if isinstance(message, Health):
                     self._control_health = message.report
                 else:
@@ -54,6 +61,9 @@ class Station:
             if (awaited := self._awaited.get(content.id)) and not awaited.done():
                 awaited.set_result(content)
             return
+        if self._notes:
+            content = content._replace(events=(*self._notes, *content.events))
+            self._notes.clear()
         self.history.add(message.number, content)
         if content.values:  # without them, it brings only the events of a frame that was dropped
             self.frame, self._arrived = content, time.monotonic()
@@ -73,14 +83,27 @@ class Station:
         if not self._writer.is_closing():
             send(self._writer, message)
 
+    def note(self, event: Event) -> None:
+        """Journal something that control never hears of, such as a log-in. It is stored with the next frame."""
+        log.info("%s: %r %s %r", event.who, event.subject, event.action, event.text)
+        self._notes.append(event)
+
+    @property
+    def speed(self) -> float:
+        """Of a simulation, in times real time."""
+        return self._control_health.get("speed", 1.0)
+
     @property
     def frame_interval(self) -> float:
         """The longest that a healthy control leaves between frames, in seconds."""
-        return self.plant.period / min(self._control_health.get("speed", 1.0), 1.0)
+        return self.plant.period / min(self.speed, 1.0)
 
     @property
     def stale(self) -> bool:
-        return time.monotonic() - self._arrived > max(3 * self.frame_interval, 2.0)
+        now = time.monotonic()
+        return now - self._heard > LONGEST_SILENCE or now - self._arrived > max(
+            3 * self.frame_interval, LONGEST_SILENCE
+        )
 
     def current(self) -> Frame:
         """The newest frame, with every value bad if control has gone quiet."""
@@ -89,6 +112,8 @@ class Station:
     async def command(self, command: Command) -> Reply:
         """Returns once it is refused, or applied and its fate on the disk is known."""
         if self.stale:  # it might otherwise be applied long after the sender has given up
+            text = f"{command.action}: control is not scanning"
+            self.note(Event("command", command.target[:200], "refused", text, command.who))
             return Reply("", False, message="control is not scanning")
         command = replace(command, id=uuid.uuid4().hex)
         awaited = self._awaited[command.id] = asyncio.get_running_loop().create_future()

@@ -1,5 +1,6 @@
 """The web application."""
 
+import mimetypes
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
@@ -8,23 +9,29 @@ from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
-from starlette.middleware.trustedhost import TrustedHostMiddleware
 
 from ...core.discovery import modules_in
 from ...core.errors import InputError
 from ..history.recorder import HistoryUnavailable
 from ..station.station import NoAnswer, Station
 from . import routes
+from .access.door import Door
+from .access.gate import Gate
+from .feed import Feed
+from .serving import Serving
 
 STATIC = Path(__file__).parent / "static"
 
 
-def create_app(station: Station) -> FastAPI:
+def create_app(station: Station, serving: Serving | None = None) -> FastAPI:
     app = FastAPI(title="heatloop", version=version("heatloop"), docs_url=None, redoc_url=None)
-    app.state.station = station
-    app.add_middleware(TrustedHostMiddleware, allowed_hosts=["127.0.0.1", "localhost"])
-    for module in modules_in(routes.__name__):
-        app.include_router(module.router)
+    door = Door(station.data, serving or Serving())
+    app.state.station, app.state.door, app.state.feed = station, door, Feed(station)
+    routers = [module.router for module in modules_in(routes.__name__)]
+    for router in routers:
+        app.include_router(router)
+    app.add_middleware(Gate, station, door, [route for router in routers for route in router.routes])
+    mimetypes.add_type("text/javascript", ".js")  # Windows' registry may say otherwise, and modules would not load
     for error, status in ((InputError, 422), (NoAnswer, 504), (HistoryUnavailable, 503)):
         app.add_exception_handler(error, lambda _, error, status=status: JSONResponse({"detail": str(error)}, status))
 
@@ -41,7 +48,8 @@ def create_app(station: Station) -> FastAPI:
     def plotly() -> FileResponse:
         package = find_spec("plotly")
         assert package and package.origin
-        return FileResponse(Path(package.origin).parent / "package_data" / "plotly.min.js")
+        script = Path(package.origin).parent / "package_data" / "plotly.min.js"
+        return FileResponse(script, headers={"cache-control": "max-age=86400"})
 
     app.mount("/static", StaticFiles(directory=STATIC))
     return app

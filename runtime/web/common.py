@@ -1,20 +1,23 @@
 """What the routes share."""
 
 import time
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Annotated, Any
 
-from fastapi import Depends, HTTPException, Request
+from fastapi import Depends, HTTPException
+from fastapi.requests import HTTPConnection
 from fastapi.responses import JSONResponse
 
 from ...core.errors import InputError, Refused, quoted
 from ...core.frames import Command
 from ...core.tags import Tag
 from ..station.station import Station
+from .access.callers import caller
 
 
-async def _station(request: Request) -> Station:
-    return request.app.state.station
+async def _station(connection: HTTPConnection) -> Station:
+    return connection.app.state.station
 
 
 TheStation = Annotated[Station, Depends(_station)]
@@ -28,8 +31,11 @@ def find_tag(station: Station, name: str) -> tuple[int, Tag]:
 
 
 async def carry_out(station: Station, command: Command, **told: Any) -> JSONResponse:
-    """200: applied and stored. 422: refused. 507: applied, but a restart would lose it."""
-    reply = await station.command(command)
+    """200: applied and stored. 422: refused. 507: applied, but a restart would lose it.
+
+    It is journalled in the caller's name.
+    """
+    reply = await station.command(replace(command, who=caller().who))
     status = 422 if not reply.applied else 200 if reply.stored else 507
     answer = {"applied": reply.applied, "stored": reply.stored, "detail": reply.message}
     return JSONResponse(answer | (told if reply.applied else {}), status)

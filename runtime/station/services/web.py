@@ -6,13 +6,29 @@ from collections.abc import Iterator
 
 import uvicorn
 
+from ...web.access.gate import LARGEST_BODY
 from ...web.app import create_app
+from ...web.serving import Serving
 from ..station import Station
 
 
 class _Server(uvicorn.Server):
     def __init__(self, station: Station) -> None:
-        super().__init__(uvicorn.Config(create_app(station), log_config=None, access_log=False, lifespan="off"))
+        serving = Serving.inherited()
+        config = uvicorn.Config(
+            create_app(station, serving),
+            log_config=None,
+            access_log=False,
+            lifespan="off",
+            proxy_headers=False,  # a client must not choose its own address
+            server_header=False,
+            ssl_certfile=serving.certificate,
+            ssl_keyfile=serving.key,
+            ws="websockets-sansio",
+            ws_max_size=LARGEST_BODY,
+            ws_per_message_deflate=False,
+        )
+        super().__init__(config)
         self._station = station
 
     @contextlib.contextmanager

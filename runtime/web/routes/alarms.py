@@ -1,17 +1,18 @@
 """Routes for the alarms."""
 
-from dataclasses import asdict
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 from fastapi import APIRouter
 from fastapi.responses import JSONResponse
 from pydantic import Field
 
-from ....core.frames import Command, Priority
+from ....core.frames import Command
 from ....core.settings import Settings
 from ....core.units import Period
 from ...station.alarm_figures import alarm_figures
+from ..access.callers import needs, require
 from ..common import TheStation, carry_out, period
+from ..descriptions import describe_alarms
 
 router = APIRouter(prefix="/api/alarms")
 _MOST_ENTRIES_COUNTED = 200_000
@@ -26,13 +27,7 @@ class Why(Settings):
 @router.get("")
 async def list_alarms(station: TheStation, suppressed: bool = False) -> list[dict[str, Any]]:
     """The alarms that are not normal, the most urgent first. Those that do not apply are left out unless asked for."""
-    frame, rank = station.frame, get_args(Priority).index
-    shown = [alarm for alarm in frame.alarms if suppressed or alarm.state != "suppressed"]
-    shown.sort(key=lambda alarm: (alarm.acknowledged, -rank(alarm.priority), -(alarm.since or 0)))
-    return [
-        asdict(alarm) | {"shelved_until": alarm.shelved_until and frame.stamp + alarm.shelved_until - frame.time}
-        for alarm in shown
-    ]
+    return describe_alarms(station, suppressed)
 
 
 @router.get("/figures")
@@ -45,11 +40,15 @@ async def figures(station: TheStation, start: str | None = None, end: str | None
 
 
 @router.post("/{name}/{action}")
+@needs("operator")
 async def handle_alarm(
     station: TheStation,
     name: str,
     action: Literal["acknowledge", "shelve", "unshelve", "remove-from-service", "return-to-service"],
     why: Why | None = None,
 ) -> JSONResponse:
+    """An operator acknowledges and shelves; only an engineer takes an alarm out of service, or returns it."""
+    if action.endswith("-service"):
+        require("engineer")
     why = why or Why()
     return await carry_out(station, Command(action, name, reason=why.reason, duration=why.duration))

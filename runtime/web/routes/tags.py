@@ -1,7 +1,6 @@
 """Routes for the plant's tags."""
 
-from dataclasses import asdict
-from typing import Any
+from typing import Annotated, Any
 
 from fastapi import APIRouter
 from fastapi.responses import JSONResponse
@@ -11,13 +10,15 @@ from ....core.frames import Command, Frame
 from ....core.settings import Settings
 from ....core.tags import Tag
 from ....core.units import Period
+from ..access.callers import needs, require
 from ..common import TheStation, carry_out, find_tag
+from ..descriptions import describe_forces
 
 router = APIRouter(prefix="/api")
 
 
 class Write(Settings):
-    value: StrictBool | StrictFloat | StrictStr
+    value: StrictBool | StrictFloat | Annotated[StrictStr, Field(max_length=500)]
 
 
 class Forcing(Write):
@@ -27,16 +28,6 @@ class Forcing(Write):
 
 def _reading(frame: Frame, slot: int, tag: Tag) -> dict[str, Any]:
     return {"value": frame.values[slot], "quality": frame.quality(slot), "unit": tag.unit}
-
-
-@router.get("/plant")
-async def describe_plant(station: TheStation) -> JSONResponse:
-    """What does not change while the plant runs."""
-    plant = station.plant
-    keys = ("kind", "unit", "description", "source", "range", "labels", "write", "momentary", "protection")
-    tags = {tag.name: {key: getattr(tag, key) for key in keys} for tag in plant.tags}
-    head = {"name": plant.name, "description": plant.settings.description, "simulated": station.simulated}
-    return JSONResponse(head | {"tags": tags, "trends": plant.trends})
 
 
 @router.get("/tags")
@@ -55,16 +46,19 @@ async def read_tag(station: TheStation, name: str) -> JSONResponse:
 
 
 @router.put("/tags/{name}")
+@needs("operator")
 async def write_tag(station: TheStation, name: str, write: Write) -> JSONResponse:
-    """Answers once the value is applied and stored (200), refused (422), or applied but not stored (507)."""
-    find_tag(station, name)
+    """Answers once the value is applied and stored (200), refused (422), or applied but not stored (507).
+
+    It needs the role that the tag's `write` names.
+    """
+    require(find_tag(station, name)[1].write or "operator")
     return await carry_out(station, Command("write", name, write.value), value=write.value)
 
 
 @router.get("/forces")
 async def list_forces(station: TheStation) -> list[dict[str, Any]]:
-    frame = station.frame
-    return [asdict(force) | {"until": frame.stamp + force.until - frame.time} for force in frame.forces]
+    return describe_forces(station)
 
 
 @router.put("/forces/{name}")
@@ -79,9 +73,3 @@ async def force_tag(station: TheStation, name: str, forcing: Forcing) -> JSONRes
 async def release_tag(station: TheStation, name: str) -> JSONResponse:
     find_tag(station, name)
     return await carry_out(station, Command("release", name))
-
-
-@router.post("/blocks/{name}/restart")
-async def restart_block(station: TheStation, name: str) -> JSONResponse:
-    """Start a block again after it has failed."""
-    return await carry_out(station, Command("restart", name))

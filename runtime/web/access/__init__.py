@@ -1,0 +1,1 @@
+"""Who may do what: users, log-ins, and the gate that every request passes."""

@@ -1,0 +1,14 @@
+// The pages, in the order of the menu. Each is the module `PATH.js` here, which exports
+// `show(root, scope, values)`: the element to fill, a `Scope` that ends with the page, and the address's query.
+import { plant } from "../lib/plant.js";
+
+export const pages = [
+  { path: "overview", title: "Overview", icon: "overview" },
+  { path: "blocks", title: "Control", icon: "blocks", offered: () => Object.keys(plant.block_types).length > 0 },
+  { path: "alarms", title: "Alarms", icon: "alarms" },
+  { path: "trends", title: "Trends", icon: "trends" },
+  { path: "energy", title: "Energy", icon: "energy", offered: () => plant.energy.length > 0 },
+  { path: "journal", title: "Journal", icon: "journal" },
+  { path: "tags", title: "Tags", icon: "tags" },
+  { path: "diagnostics", title: "System", icon: "diagnostics" },
+];

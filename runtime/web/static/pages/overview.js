@@ -1,0 +1,81 @@
+// The overview: key figures and the picture, or else a page made from the plant's tags and blocks.
+import { get } from "../lib/api.js";
+import { fill, h } from "../lib/dom.js";
+import { learn, plant, tagOf, titleOf } from "../lib/plant.js";
+import { openTag } from "../panels/tag.js";
+import { tagRow } from "../widgets/commands.js";
+import { iconButton } from "../widgets/icons.js";
+import { card, folded, row } from "../widgets/layout.js";
+import { picture } from "../widgets/picture.js";
+import { bandGauge, reading } from "../widgets/readings.js";
+import { sparkline } from "../widgets/sparkline.js";
+import { blockTable } from "./blocks.js";
+
+const [MOST_FIGURES, MOST_BLOCKS] = [4, 12];
+
+function keyFigure(scope, { tag, normal }, trended) {
+  return h(
+    "button.card.key-figure",
+    { onclick: () => openTag(tag), title: titleOf(tag) },
+    h("span.key-title", titleOf(tag)),
+    reading(scope, tag),
+    normal ? bandGauge(scope, tag, normal) : trended && sparkline(scope, [[tag, "Value"]]),
+  );
+}
+
+function pictureCard(scope, { drawing, problems }) {
+  const frame = h("div.picture-frame", picture(scope, drawing));
+  const zoom = iconButton("zoom", "Fit the picture, or enlarge it", () => frame.classList.toggle("enlarged"));
+  const faults =
+    problems.length > 0 &&
+    folded(
+      `The picture has ${problems.length} problems`,
+      problems.map((each) => h("p", each)),
+    );
+  return h("section.card.picture-card", frame, zoom, faults);
+}
+
+function tagCard(scope, title, names) {
+  const line = (name) =>
+    tagOf(name).write
+      ? tagRow(scope, name)
+      : row(h("button.plain", { onclick: () => openTag(name) }, titleOf(name)), reading(scope, name));
+  return names.length > 0 && card(title, h("div.columns", names.map(line)));
+}
+
+async function blockCard(scope, title, type) {
+  if (!plant.block_types[type]) return null;
+  const { found, tags } = await get("/api/blocks", { type, limit: MOST_BLOCKS });
+  learn(tags);
+  return card(title, blockTable(scope, type, found));
+}
+
+export async function show(root, scope) {
+  const guessed = [...plant.measurements, ...plant.outputs].filter((name) => tagOf(name).kind === "number");
+  const declared = plant.key_figures.length > 0 || plant.picture;
+  const figures = declared ? plant.key_figures : guessed.slice(0, MOST_FIGURES).map((tag) => ({ tag }));
+  const blocks = h("div.stack");
+  fill(
+    root,
+    h("h1.unseen", "Overview"),
+    figures.length > 0 &&
+      h(
+        "div.tiles",
+        figures.map((figure) => keyFigure(scope, figure, !plant.picture)),
+      ),
+    plant.picture ? pictureCard(scope, plant.picture) : blocks,
+    tagCard(scope, "Settings", plant.settings),
+    !plant.picture && [
+      tagCard(scope, "Measurements", plant.measurements),
+      tagCard(scope, "Outputs", plant.outputs),
+      !plant.block_types.pid && tagCard(scope, "Results", plant.results),
+    ],
+  );
+  if (plant.picture) return;
+  const kinds = [
+    ["Loops", "pid"],
+    ["Sequences", "sequence"],
+    ["Protection", "cause-and-effect"],
+  ];
+  fill(blocks, await Promise.all(kinds.map(([title, type]) => blockCard(scope, title, type))));
+}
