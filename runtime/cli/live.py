@@ -54,6 +54,27 @@ def demo(
     run_live(loaded, SimulatedField(loaded), port, data, speed, serving)
 
 
+@commands.command()
+def run(
+    plant: PlantArgument,
+    port: Port = DEFAULT_PORT,
+    data: Data = None,
+    host: Host = DEFAULT_HOST,
+    allow_host: AllowHost = None,
+    tls: Tls = False,
+    tls_cert: Certificate = None,
+    tls_key: Key = None,
+) -> None:
+    """Run a plant live on its devices, with the dashboard."""
+    from ...config import load_plant
+    from ..devices import DeviceField
+
+    loaded = load_plant(plant)
+    data = data or default_folder(loaded.name)
+    serving = _serving(data, host, allow_host or [], tls, tls_cert, tls_key)
+    run_live(loaded, DeviceField(loaded), port, data, serving=serving)
+
+
 def default_folder(name: str) -> Path:
     return DATA_FOLDERS / re.sub(r"[^\w-]", "_", name)
 
