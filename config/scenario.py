@@ -93,6 +93,14 @@ class Scenario:
     steps: tuple[Step, ...]
     tags: tuple[Tag, ...]  # the plant's, then the remembered values
 
+    def slots_used(self) -> list[int]:
+        """Those of the plant's tags that it reads or writes."""
+        checks = [*self.always, *(step.expect for step in self.steps if step.expect)]
+        expressions = [check.expression for check in checks]
+        expressions += [expression for step in self.steps for expression in step.remember.values()]
+        read = [slot for expression in expressions for slot in expression.reads if slot < len(self.plant.tags)]
+        return [self.plant.slots[name] for step in self.steps for name in step.writes] + read
+
 
 def find_scenarios(name: str) -> list[Path]:
     """The files that a path, a folder, or a bundled name such as `boiler-house/cold-start` means."""

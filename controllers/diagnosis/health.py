@@ -106,7 +106,7 @@ def logged_record(
             clamped = len(runs(extreme)) >= 3 and np.mean(extreme) > 0.1 and len(np.unique(op)) > 20
             saturated |= extreme & clamped
     # Any controller answers a measurement that moves, unless it is at a limit.
-    moving = resting.any() and np.ptp(held(pv)[resting]) > 0
+    moving = resting.any() and np.ptp(held(pv)[resting]) > 0.02 * np.ptp(held(pv))
     by_hand = resting & ~saturated & moving if manual is None else np.nan_to_num(held(signals[3]))[row] > 0
     return LoopRecord(interval, op, pv, sp, by_hand, saturated & ~by_hand, ~logged)
 

@@ -131,7 +131,7 @@ class Fitter:
 def _inverse(columns: np.ndarray) -> np.ndarray:
     """Of the normal equations' matrix, kept finite where two columns are alike."""
     products = columns @ columns.T
-    sizes = np.sqrt(np.diag(products)) + 1e-150
+    sizes = np.sqrt(np.diag(products)) + 1e-60
     scales = np.outer(sizes, sizes)
     return np.linalg.inv(products / scales + 1e-12 * np.eye(len(columns))) / scales
 

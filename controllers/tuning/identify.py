@@ -21,22 +21,27 @@ class Identified:
     best: Fit
     simple: Fit  # the same, unless that has two lags: then the best with one
     noise: float  # standard deviation of the measurement
-    warnings: tuple[str, ...]
+    hidden_delay: float  # s of dead time that a closer, but less plain, fit has beyond this one's
+    warnings: tuple[str, ...] = ()
 
     @property
     def explained(self) -> float:
         """The share of the measurement's variance that the best fit accounts for."""
         return 1 - self.best.residual**2 / float(np.var(self.record.pv))
 
+    def loop_model(self, period: float) -> Model:
+        """What gains are judged on. Holding its output for a `period` delays a controller by half of that."""
+        return self.best.model.delayed(self.hidden_delay + period / 2)
+
     def cautious_model(self, period: float) -> Model:
-        """What gains are chosen for: the dead time also holds its own doubt, and half a controller `period`."""
+        """What gains are chosen for: the same, with the dead time lengthened by its own doubt."""
         model = self.best.model
         doubt = min(self.best.dead_time_error, max(model.dead_time, self.record.interval))
         if (
             model.kind == "integrating"
         ):  # it has no lag to set a pace, and no test shows what is much faster than itself
             doubt = max(doubt, min(self.record.span / 200, 5 * self.record.interval) - model.dead_time)
-        return model.delayed(doubt + period / 2)
+        return self.loop_model(period).delayed(doubt)
 
 
 def identify(record: Record, kind: Kind | None = None) -> Identified:
@@ -48,7 +53,8 @@ def identify(record: Record, kind: Kind | None = None) -> Identified:
         record
     )
     choices: list[tuple[Extra, ...]] = [(), ("drift",)] + [("unsettled",)] * (not lone_step)
-    first = _plainest(record, [coarse.search("first-order", extras) for extras in choices])
+    firsts = [coarse.search("first-order", extras) for extras in choices]
+    first, closest = _plainest(record, firsts), _simplest(firsts)
     lag, delay = first.model.time_constant, first.model.dead_time
     shorter = max(min(delay / 2, lag / 2), lag / 20)
     start = Model("second-order", 1.0, lag - shorter / 2, shorter, max(delay - shorter, 0.0))
@@ -64,10 +70,12 @@ def identify(record: Record, kind: Kind | None = None) -> Identified:
     noise = noise_level(record.pv)
     if thinning > 1:
         wanted = [Fitter(record).refine(fit.model, fit.extras) for fit in wanted]
-    result = Identified(record, wanted[-1], wanted[0], noise, ())
+    result = Identified(record, wanted[-1], wanted[0], noise, 0.0)
     _refuse_if_unsupported(result)
     fits = [_anchored(record, fit, noise) for fit in wanted]
-    return Identified(record, fits[-1], fits[0], noise, tuple(_warnings(result)))
+    passed_over = kind != "integrating" and closest is not first
+    hidden = max(closest.model.dead_time - fits[0].model.dead_time, 0.0) if passed_over else 0.0
+    return Identified(record, fits[-1], fits[0], noise, hidden, tuple(_warnings(replace(result, hidden_delay=hidden))))
 
 
 def _anchored(record: Record, fit: Fit, noise: float) -> Fit:
@@ -141,6 +149,9 @@ def _warnings(result: Identified) -> list[str]:
             watched < 2 * sum(model.lags)
         ),
         f"The gain is known only to ±{min(200 * fit.gain_error, 999):.0f} %.": fit.gain_error > 0.05,
+        f"The dead time may be {result.hidden_delay:.2g} s longer; the gains and the margins allow for that.": (
+            result.hidden_delay > record.interval
+        ),
         "The model leaves much unexplained: the process may be non-linear, or was disturbed. Look at the fit.": (
             fit.residual**2 - result.noise**2 > 0.05 * np.var(record.pv)
         ),

@@ -65,7 +65,7 @@ def propose(
     found: "Identified", choice: Choice, period: float, present: Gains | None = None, span_ratio: float | None = None
 ) -> dict[str, Any]:
     """Gains for a controller that runs every `period` seconds, beside those that it has at `present`."""
-    cautious, model = found.cautious_model(period), found.best.model.delayed(period / 2)
+    cautious, model = found.cautious_model(period), found.loop_model(period)
     by_rule = {rule: choose_gains(cautious, rule, choice.robustness, choice.terms) for rule in RULES}
     if present:
         by_rule = {rule: replace(gains, derivative_filter=present.derivative_filter) for rule, gains in by_rule.items()}

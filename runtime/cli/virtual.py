@@ -1,4 +1,4 @@
-"""Commands that run a plant in virtual time."""
+"""Commands that simulate a plant, and test it."""
 
 import contextlib
 import time
@@ -27,6 +27,7 @@ def simulate(
     out: Annotated[Path | None, typer.Option(metavar="F.csv", help="Write every tag as CSV.")] = None,
     every: Annotated[str, typer.Option(help="Time between rows.")] = "1s",
     report: Annotated[Path | None, typer.Option(metavar="F.html", help="Write a report with plots.")] = None,
+    record: Annotated[Path | None, typer.Option(metavar="F.rec", help="Write a recording, for `replay`.")] = None,
     cold: Annotated[bool, typer.Option("--cold", help="Start from rest.")] = False,
     seed: Annotated[int | None, typer.Option(min=0, help="Of the sensors' noise.")] = None,
     weather_column: Annotated[str | None, typer.Option(help="The weather's temperature column.")] = None,
@@ -52,16 +53,16 @@ def simulate(
         outdoors = outdoors.starting(start, table.date_order) if start else outdoors
     elif start:
         raise InputError("--start chooses a date in the weather, so it needs --weather")
-    files = [path.resolve() for path in (loaded.path, weather, out, report) if path]
+    files = [path.resolve() for path in (loaded.path, weather, out, report, record) if path]
     if len(set(files)) < len(files):
-        raise InputError("--out and --report must differ from each other, and from the files that are read")
+        raise InputError("--out, --report and --record must differ from each other, and from the files that are read")
     timed = [parse_change(loaded, text) for text in changes or ()]
     batch = Batch(loaded, seconds, duration_option("--every", every), timed, outdoors, cold, seed)
 
     with contextlib.ExitStack() as stack:
         csv_file, report_file = (path and stack.enter_context(replacing(path)) for path in (out, report))
         with progress_bar(f"Simulating {loaded.name}", seconds) as show_progress:
-            summary = batch.run(csv_file, show_progress)
+            summary = batch.run(csv_file, show_progress, record)
         if report_file:
             report_file.write(summary.report(batch.conditions()).html())
     print_table(summary.HEADER, [trace.figures() for trace in summary.traces.values()])
@@ -75,13 +76,17 @@ def test(
         typer.Argument(metavar="SCENARIO...", help="Files, folders, or bundled names such as boiler-house."),
     ],
     junit: Annotated[Path | None, typer.Option(metavar="F.xml", help="Also write the results as JUnit XML.")] = None,
+    on: Annotated[str, typer.Option(metavar="virtual|rig|URL", help="Where to play them.")] = "virtual",
+    rig: Annotated[str | None, typer.Option(metavar="URL", help="The rig behind the instance at --on.")] = None,
 ) -> None:
     """Play scenarios: timed actions, and what is expected of the plant."""
     from ...config.scenario import find_scenarios, load_scenario
     from ..files import replacing
     from ..simulation.junit import junit_xml
     from ..simulation.scenarios import play
+    from ..testing.places import Place
 
+    place = Place(on, rig)
     plants, loaded, mistakes = {}, [], []
     for path in (path for name in scenarios for path in find_scenarios(name)):
         try:
@@ -95,14 +100,13 @@ def test(
     with replacing(junit) if junit else contextlib.nullcontext() as file:
         for scenario in loaded:
             begun = time.perf_counter()
-            outcome = play(scenario)
+            outcome = play(scenario, place)
             results.append((outcome, time.perf_counter() - begun))
-            print(
-                f"FAIL  {scenario.name}\n  {outcome.failure}" if outcome.failure else f"ok    {scenario.name}",
-                flush=True,
-            )
+            verdict, why = ("FAIL", outcome.failure) if outcome.failure else ("skip", outcome.skipped)
+            print(f"{verdict}  {scenario.name}\n  {why}" if why else f"ok    {scenario.name}", flush=True)
         if file:
             file.write(junit_xml(results))
     failed = sum(bool(outcome.failure) for outcome, _ in results)
-    print(f"{len(results) - failed} passed, {failed} failed")
-    raise typer.Exit(1 if failed else 0)
+    skipped = sum(bool(outcome.skipped) for outcome, _ in results)
+    print(f"{len(results) - failed - skipped} passed, {failed} failed" + f", {skipped} skipped" * bool(skipped))
+    raise typer.Exit(1 if failed or skipped == len(results) else 0)

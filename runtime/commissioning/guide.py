@@ -125,7 +125,7 @@ class Guide:
         if test and test.state == "running":
             raise Refused(f"a test is running on {loop.name}; end it first")
         if test and known and known[0][0] == test.packed:
-            model = known[1].best.model.delayed(loop.period / 2)
+            model = known[1].loop_model(loop.period)
             if not margins(model, replace(present, **gains.model_dump())).stable:
                 raise Refused("the loop would be unstable with these gains, by the model from its test")
         return NewGains(**{name: getattr(present, name) for name in GAIN_NAMES})

@@ -33,8 +33,8 @@ def health_report(source: str, op: str, pv: str, record: LoopRecord, health: Hea
         report.table(("finding", "what to do"), [(finding.text, finding.advice) for finding in health.findings])
     time = np.arange(len(record.pv)) * record.interval
     setpoint = [] if record.sp is None else [line("setpoint", time, record.sp)]
-    report.plot([line("measurement", time, record.pv), *setpoint], "time (s)", pv)
-    report.plot([line("output", time, record.op)], "time (s)", op, height=220)
+    report.plot([line(pv, time, record.pv), *setpoint], "time (s)", "measurement")
+    report.plot([line(op, time, record.op)], "time (s)", "output", height=220)
     report.heading("Measurement against output")
     report.paragraph("A sticking valve draws flat runs and sharp corners here. A free one draws a line or an ellipse.")
     report.plot([line("path", record.op, record.pv)], op, pv, height=420, showlegend=False)

@@ -1,9 +1,11 @@
 """One run of `simulate`, from its starting conditions to its end."""
 
+import contextlib
 import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TextIO
 
 from ...config import Plant
@@ -67,9 +69,15 @@ class Batch:
             *(change.text for change in self.changes),
         ]
 
-    def run(self, csv_file: TextIO | None, show_progress: Callable[[float], None]) -> Summary:
+    def run(
+        self, csv_file: TextIO | None, show_progress: Callable[[float], None], record: Path | None = None
+    ) -> Summary:
         start = {change.tag: change.value for change in self.changes if change.time is None}
         run = Simulation(self.plant, start=start, cold=self.cold, seed=self.seed, weather=self.weather)
+        with run.recording(record) if record else contextlib.nullcontext():
+            return self._follow(run, csv_file, show_progress)
+
+    def _follow(self, run: Simulation, csv_file: TextIO | None, show_progress: Callable[[float], None]) -> Summary:
         summary = Summary(self.plant, self.duration)
         run.on_event = summary.note
         for event in run.frame.events:

@@ -13,6 +13,8 @@ def junit_xml(results: Sequence[tuple[Outcome, float]]) -> str:
     """Each result is an outcome and the seconds that it took."""
     failures = sum(bool(outcome.failure) for outcome, _ in results)
     counts = {"tests": str(len(results)), "failures": str(failures), "errors": "0"}
+    if skipped := sum(bool(outcome.skipped) for outcome, _ in results):
+        counts["skipped"] = str(skipped)
     suites = ElementTree.Element("testsuites", counts)
     suite = ElementTree.SubElement(suites, "testsuite", counts, name="heatloop")
     for outcome, seconds in results:
@@ -21,5 +23,7 @@ def junit_xml(results: Sequence[tuple[Outcome, float]]) -> str:
         case = ElementTree.SubElement(suite, "testcase", names, time=f"{seconds:.3f}")
         if outcome.failure:
             ElementTree.SubElement(case, "failure", message=outcome.failure.splitlines()[0]).text = outcome.failure
+        elif outcome.skipped:
+            ElementTree.SubElement(case, "skipped", message=outcome.skipped)
     ElementTree.indent(suites)
     return _NOT_XML.sub("?", f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(suites, "unicode")}\n')

@@ -1,45 +1,52 @@
 """Playing a scenario."""
 
+import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from textwrap import indent
 from typing import Any
 
 from ...config.expressions import Expression
 from ...config.scenario import Check, Scenario, Step
 from ...core.errors import Refused
 from ...core.units import format_duration
-from .simulation import Simulation
+from ..testing.places import Place
+from ..testing.target import Setup, Target, Unavailable, Unreachable
+from ..testing.trend import recent_trend
 
 
 @dataclass(frozen=True)
 class Outcome:
     scenario: Scenario
-    failure: str  # empty if it passed
-    plant_time: float  # s
+    failure: str = ""  # empty unless it failed
+    skipped: str = ""  # why it could not be played here
 
 
 class _Failed(Exception):
     pass
 
 
-def play(scenario: Scenario) -> Outcome:
+def play(scenario: Scenario, place: Place | None = None) -> Outcome:
     entry = scenario.entry
+    setup = Setup(scenario.plant, scenario.start, entry.cold, entry.seed, scenario.weather, scenario.slots_used())
     try:
-        run = Simulation(
-            scenario.plant, start=scenario.start, cold=entry.cold, seed=entry.seed, weather=scenario.weather
-        )
+        with contextlib.closing((place or Place()).open(setup)) as target:
+            _Player(scenario, target).play()
+    except Unavailable as lack:
+        return Outcome(scenario, skipped=str(lack))
     except Refused as refusal:
-        return Outcome(scenario, f"{scenario.path}: a starting condition was refused: {refusal}", 0.0)
-    try:
-        _Player(scenario, run).play()
+        return Outcome(scenario, f"{scenario.path}: a starting condition was refused: {refusal}")
+    except Unreachable as error:
+        earlier = f"{error.__context__}\n  " if isinstance(error.__context__, _Failed) else ""
+        return Outcome(scenario, f"{earlier}{scenario.path}: {error}")
     except _Failed as failure:
-        return Outcome(scenario, str(failure), run.time)
-    return Outcome(scenario, "", run.time)
+        return Outcome(scenario, str(failure))
+    return Outcome(scenario)
 
 
 class _Player:
-    def __init__(self, scenario: Scenario, run: Simulation) -> None:
-        self._scenario, self._run = scenario, run
+    def __init__(self, scenario: Scenario, target: Target) -> None:
+        self._scenario, self._target = scenario, target
         self._values: list[Any] = [None] * len(scenario.tags)
         self._always = [(check, check.expression.bind(self._values)) for check in scenario.always]
 
@@ -52,12 +59,11 @@ class _Player:
                 raise _Failed(f"{self._where(step.line)}: refused: {refusal}") from None
 
     def _perform(self, step: Step) -> None:
-        entry, run = step.entry, self._run
-        self._pass(max((entry.at or 0.0) - run.time, 0.0))
+        entry = step.entry
+        self._pass(max((entry.at or 0.0) - self._target.time, 0.0))
         if step.writes:
-            for name, value in step.writes.items():
-                run.set(name, value)
-            self._pass(run.plant.period)
+            self._target.write(step.writes)
+            self._look()
         self._pass(entry.wait)
         if step.expect:
             self._expect(step, step.expect)
@@ -67,7 +73,7 @@ class _Player:
     def _expect(self, step: Step, check: Check) -> None:
         entry, holds = step.entry, check.expression.bind(self._values)
         name = f"{entry.name}: " if entry.name else ""
-        if not (holds() or any(holds() for _ in self._scans(entry.within))):
+        if not (holds() or any(holds() for _ in self._scans(entry.within + self._target.slack))):
             within = f" within {format_duration(entry.within)}" if entry.within else ""
             raise self._failure(check, f"{name}expected{within}")
         if not all(holds() for _ in self._scans(entry.held_for)):
@@ -88,26 +94,23 @@ class _Player:
             for _ in self._scans(duration):
                 pass
         else:
-            self._run.advance(duration)
+            self._target.wait(duration)
             self._look()
 
     def _scans(self, duration: float) -> Iterator[None]:
-        """One scan at a time, for no longer than `duration`."""
-        end, period = self._run.time + duration + 1e-6, self._run.plant.period
-        while self._run.time + period <= end:
-            self._run.advance(period)
+        for _ in self._target.looks(duration):
             self._look()
             yield
 
     def _look(self) -> None:
-        values = self._run.frame.values
+        values = self._target.values
         self._values[: len(values)] = values
         for check, holds in self._always:
             if not holds():
                 raise self._failure(check, "expected always")
 
     def _where(self, line: int) -> str:
-        return f"{self._scenario.path}:{line}: at {format_duration(self._run.time)}"
+        return f"{self._scenario.path}:{line}: at {format_duration(self._target.time)}"
 
     def _failure(self, check: Check, what: str) -> _Failed:
         return _Failed(f"{self._where(check.line)}: {what}: {check.expression.text}{self._evidence(check.expression)}")
@@ -118,4 +121,5 @@ class _Player:
             tag, value = self._scenario.tags[slot], self._values[slot]
             shown = "bad" if value is None else f"{value:.6g} {tag.unit}" if tag.kind == "number" else str(value)
             lines.append(f"\n    {tag.name} = {shown.lower() if tag.kind == 'boolean' else shown.strip()}")
-        return "".join(lines)
+        trend = recent_trend(self._target, expression.reads)
+        return "".join(lines) + f"\n\n{indent(trend, '    ')}" * bool(trend)

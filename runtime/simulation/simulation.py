@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from ...config import Plant, load_plant
@@ -88,6 +89,12 @@ class Simulation:
     def advance_to(self, time: float) -> Frame:
         """Run up to the last scan that is due by `time`."""
         return self._run_to(math.floor(time / self._engine.period + 1e-6))
+
+    def recording(self, path: Path) -> AbstractContextManager[None]:
+        """Every scan within this `with` block is written to a file, for `heatloop replay`."""
+        from ..replay.recording import recording_to
+
+        return recording_to(path, self._engine)
 
     def _run_to(self, last: int) -> Frame:
         engine, field, weather, period = self._engine, self._field, self._weather, self._engine.period

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from heatloop.core.errors import InputError
 from heatloop.runtime.cli import application
-from support import heatloop
+from support import ROOT, heatloop
 from support.processes import Process, random_loop
 
 COLUMNS = ("--time", "time", "--op", "op", "--pv", "pv")
@@ -84,3 +84,9 @@ def test_diagnose_reads_a_mode_by_its_name(tmp_path):
     ]
     (tmp_path / "log.csv").write_text("\n".join(["time,op,pv,mode", *rows]))
     assert "In manual for 50%" in run("diagnose", tmp_path / "log.csv", *COLUMNS, "--manual", "mode")
+
+
+def test_a_simulation_can_be_recorded_and_replayed(tmp_path):
+    words = ("--for", "20s", "--set", "tank.setpoint=70@5s", "--record", tmp_path / "run.recording")
+    run("simulate", ROOT / "config" / "starter.yaml", *words)
+    assert heatloop("replay", tmp_path / "run.recording").returncode == 0

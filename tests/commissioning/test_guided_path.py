@@ -1,10 +1,12 @@
+import json
+
 import pytest
 
 from heatloop.core.errors import InputError, Refused
 from heatloop.runtime.commissioning.monitor import LoopMonitor
 from heatloop.runtime.commissioning.tuner import Tuner
 from heatloop.runtime.simulation import Simulation
-from support import bundled, make_plant, wait_until
+from support import bundled, heatloop, make_plant, wait_until
 from support.live import Live
 from support.retuning import DETUNED, retune
 
@@ -122,6 +124,9 @@ def test_the_path_and_loop_health_over_http(plant_file, tmp_path):
         proposal = live.get("/api/loops/loop/proposal", rule="amigo", robustness=0.4)
         assert (proposal["gain"], proposal["choice"]["rule"]) == (pytest.approx(0.8, rel=0.05), "amigo")
         assert live.client.get("/api/loops/loop/proposal?robustness=2").status_code == 422
+
+        logged = heatloop("tune", tmp_path / "data", "--op", "valve", "--pv", "temp", "--json")
+        assert json.loads(logged.stdout)["gain"] == pytest.approx(0.8, rel=0.05), logged.stderr
 
         gains = {key: proposal["proposed"][key] for key in ("gain", "integral_time", "derivative_time")}
         assert post("apply", **gains).json()["undo"]["gain"] == 0.5

@@ -1,0 +1,1 @@
+"""A block and a simulator for an electric kiln."""

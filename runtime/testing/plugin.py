@@ -1,0 +1,106 @@
+"""The pytest plugin: the `plant` fixture, its marker and its flags."""
+
+from collections.abc import Generator, Iterator
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+if TYPE_CHECKING:
+    from ...config import Plant
+    from .bench import Bench
+    from .target import Setup
+
+_BENCH: "pytest.StashKey[Bench]" = pytest.StashKey()
+_MARKER = "plant(name, start={}, cold=False, seed=None): the plant that the `plant` fixture gives, and how it starts"
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    add = parser.getgroup("heatloop").addoption
+    add("--plant-on", default="virtual", metavar="virtual|rig|URL", help="where the `plant` fixture runs")
+    add("--plant-rig", metavar="URL", help="the rig behind the instance at --plant-on, for its `sim.` tags")
+    parser.addini("plant", "the plant file or bundled plant, for tests whose marker names none")
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line("markers", _MARKER)
+
+
+@pytest.fixture
+def plant(request: pytest.FixtureRequest) -> Iterator["Bench"]:
+    """A heatloop plant to set, advance, wait on, inject faults into and assert on."""
+    from ...core.errors import InputError
+    from .bench import Bench
+    from .places import Place
+    from .target import Unavailable, Unreachable
+
+    option, target, problem = request.config.option, None, ""
+    try:
+        target = Place(option.plant_on, option.plant_rig).open(_setup(request))
+    except Unavailable as lack:
+        pytest.skip(str(lack))
+    except (InputError, Unreachable) as error:
+        problem = str(error)
+    if not target:
+        pytest.fail(problem, pytrace=False)
+    try:
+        bench = request.node.stash[_BENCH] = Bench(target)
+        yield bench
+    finally:
+        target.close()
+
+
+def _setup(request: pytest.FixtureRequest) -> "Setup":
+    """A test's own marker adds to its class's and its module's."""
+    from ...config.loader import find_plant
+    from ...core.errors import InputError, unknown
+    from .target import Setup
+
+    name, folder = request.config.getini("plant"), request.config.rootpath
+    given: dict[str, Any] = {"start": {}, "cold": False, "seed": None}
+    for marker in reversed(list(request.node.iter_markers("plant"))):
+        for key, value in (dict(zip(["name"], marker.args, strict=False)) | dict(marker.kwargs)).items():
+            if key == "name":
+                name, folder = value, request.path.parent
+            elif key in given:
+                given[key] = given[key] | value if key == "start" else value
+            else:
+                raise InputError(f"@pytest.mark.plant: {unknown('argument', key, given)}")
+    if not name:
+        raise InputError('name the plant: @pytest.mark.plant("boiler-house"), or `plant` in the pytest settings')
+    path = find_plant(str(name), folder).resolve()
+    return Setup(_loaded(path, path.stat().st_mtime_ns), **given)
+
+
+@cache
+def _loaded(path: Path, changed: int) -> "Plant":
+    from ...config import load_plant
+
+    return load_plant(path)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
+    __tracebackhide__ = True
+    if _BENCH not in item.stash:
+        return (yield)
+    from .target import Unavailable
+
+    try:
+        return (yield)
+    except Unavailable as lack:
+        pytest.skip(str(lack))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    report = yield
+    if _BENCH in item.stash and report.failed and (trend := item.stash[_BENCH].trend()):
+        if add_section := getattr(report.longrepr, "addsection", None):  # so that JUnit output has it too
+            add_section("recent trend", trend)
+        else:
+            report.sections.append(("recent trend", trend))
+    if _BENCH in item.stash and report.when == "teardown":
+        del item.stash[_BENCH]  # pytest keeps every item to the end
+    return report

@@ -1,0 +1,166 @@
+"""The pytest plugin, and the worked example. The plugin is named with -p, so that it need not be installed."""
+
+import os
+import shutil
+import subprocess
+import sys
+import threading
+import tomllib
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+from heatloop.config.scenario import load_scenario
+from heatloop.core.errors import InputError
+from heatloop.runtime.simulation.scenarios import play
+from heatloop.runtime.testing.client import Client
+from heatloop.runtime.testing.places import Place
+from heatloop.runtime.testing.target import Unreachable
+from support import ROOT, free_port, heatloop
+from support.live import Live
+
+PLUGIN = "heatloop.runtime.testing.plugin"
+SUITE = """
+import pytest
+
+def test_firing(plant):
+    plant.set("kiln.fire", True)
+    plant.wait_until("kiln.heater > 5 and sim.kiln.temp > 20.05", within="1min")
+    plant.inject("kiln.temp", "dropout")
+    plant.wait_until(lambda: plant["kiln.temp"] is None, within="2s")
+    plant.expect("kiln.heater == 0", held_for="2s")
+
+@pytest.mark.plant(start={"programme.peak": 200})
+def test_that_fails(plant):
+    plant.advance("2s")
+    assert plant["programme.peak"] == 200
+    assert plant["kiln.temp"] > 500
+"""
+SCENARIO = """
+version: 1
+plant: kiln.yaml
+steps:
+  - {set: {sim.kiln.temp.fault_size: 50, sim.kiln.temp.fault: offset}, expect: kiln.temp > 60, within: 2s, for: 1s}
+"""
+WARM = """
+version: 1
+plant: kiln.yaml
+start: {kiln.fire: true, programme.peak: 40}
+steps:
+  - {expect: programme.phase == 'soak' and programme.setpoint == 40 and sim.kiln.temp > 38}
+"""
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """The example's package, installed by pip into a folder of its own."""
+    folder = tmp_path_factory.mktemp("kiln")
+    shutil.copytree(ROOT / "examples" / "kiln", folder / "source")
+    install = ["install", "--no-deps", "--no-index", "--no-build-isolation", "--target", folder / "site"]
+    subprocess.run([sys.executable, "-m", "pip", *install, folder / "source"], check=True, capture_output=True)
+    return folder / "site"
+
+
+@pytest.fixture
+def project(installed, tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(installed), prepend=os.pathsep)
+    shutil.copytree(ROOT / "examples" / "kiln", tmp_path / "kiln", ignore=shutil.ignore_patterns("heatloop_kiln"))
+    plant = tmp_path / "kiln" / "kiln.yaml"
+    plant.write_text(plant.read_text().replace("5020", str(free_port())))
+    (plant.parent / "test_suite.py").write_text(SUITE)
+    (plant.parent / "offset.yaml").write_text(SCENARIO)
+    return plant.parent
+
+
+def run_pytest(folder, *words):
+    environment = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    command = [sys.executable, "-m", "pytest", "-p", PLUGIN, "-q", "-rs", *words]
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=300).stdout
+
+
+def assert_one_passed_and_one_showed_its_trend(output):
+    assert "1 failed, 1 passed" in output, output
+    assert "> 500" in output
+    assert output.partition("recent trend")[2].splitlines()[1].split()[:3] == ["time", "kiln.temp", "(degC)"]
+
+
+def test_the_plugin_is_registered_and_light():
+    entry_points = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["entry-points"]
+    assert entry_points["pytest11"] == {PLUGIN: PLUGIN}
+    probe = f"import sys, {PLUGIN}; sys.exit(bool({{'numpy', 'pydantic'}} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", probe]).returncode == 0
+
+
+def test_the_worked_example(project):
+    assert "3 passed" in run_pytest(project, "tests")
+    assert "1 passed, 0 failed" in heatloop("test", "tests", cwd=project).stdout
+
+
+def test_a_suite_in_virtual_time(project):
+    assert_one_passed_and_one_showed_its_trend(run_pytest(project, "test_suite.py"))
+
+
+def test_the_same_through_the_rig(project):
+    assert "1 passed" in (output := run_pytest(project, "test_suite.py::test_firing", "--plant-on", "rig")), output
+
+
+def test_a_scenario_through_the_rig_starts_from_a_running_plant(project):
+    plant = project / "kiln.yaml"
+    plant.write_text(plant.read_text().replace("{model: kiln}", "{model: kiln, warm_up: 5min}"))
+    (project / "warm.yaml").write_text(WARM)
+    done = heatloop("test", "warm.yaml", "--on", "rig", cwd=project)
+    assert "1 passed, 0 failed" in done.stdout, done.stdout + done.stderr
+
+
+def test_against_a_controller_on_devices_with_and_without_its_rig(project):
+    with Live("rig", "kiln.yaml", cwd=project) as rig, Live("run", "kiln.yaml", cwd=project) as live:
+        alone = heatloop("test", "offset.yaml", "--on", live.url, cwd=project)
+        assert (alone.returncode, "needs a simulator" in alone.stdout) == (1, True)
+        assert heatloop("test", "offset.yaml", "--on", live.url, "--rig", rig.url, cwd=project).returncode == 0
+
+
+def test_the_same_against_a_running_instance_which_is_left_as_it_was(project):
+    with Live("demo", "kiln.yaml", "--speed", 10, cwd=project) as live:
+        assert_one_passed_and_one_showed_its_trend(run_pytest(project, "test_suite.py", "--plant-on", live.url))
+        assert "1 passed, 0 failed" in heatloop("test", "offset.yaml", "--on", live.url, cwd=project).stdout
+        assert [live.value(tag) for tag in ("kiln.fire", "programme.peak", "sim.kiln.temp.fault")] == [
+            False,
+            300,
+            "none",
+        ]
+
+        other = load_scenario(ROOT / "config" / "scenarios" / "boiler-house" / "summer.yaml")
+        with pytest.raises(InputError, match="is running 'kiln', but the test is for 'boiler-house'"):
+            play(other, Place(live.url))
+        cold = load_scenario(ROOT / "config" / "scenarios" / "boiler-house" / "cold-start.yaml")
+        assert "cannot be started cold" in play(cold, Place(live.url)).skipped
+
+
+@pytest.mark.parametrize("given", [("real",), ("virtual", "http://127.0.0.1:1")])
+def test_a_place_that_makes_no_sense_is_refused(given):
+    with pytest.raises(InputError):
+        Place(*given)
+
+
+def test_the_token_is_sent_and_a_redirect_is_not_followed():
+    seen = []
+
+    class Redirecting(BaseHTTPRequestHandler):
+        def do_GET(self):
+            seen.append((self.path, self.headers["Authorization"]))
+            self.send_response(302)
+            self.send_header("Location", "/elsewhere")
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Redirecting) as server:
+        thread = threading.Thread(target=server.handle_request)
+        thread.start()
+        client = Client(f"http://127.0.0.1:{server.server_port}", "secret")
+        with pytest.raises(Unreachable, match="with 302"):
+            client.get("/api/health")
+        client.close()
+        thread.join()
+    assert seen == [("/api/health", "Bearer secret")]
