@@ -1,7 +1,7 @@
 """The search that tunes the absorber's strength loops: `python benchmarks/absorber_tuning.py classic` (or `model`).
 
 It looks for the gain and integral time with the least integrated error over the very trial on which the strategies
-are compared, with the same noise. Nothing else is asked of the loop, so no PI tuning does better there.
+are compared, with the same noise. No robustness or economy of travel is asked of the loop.
 """
 
 import sys

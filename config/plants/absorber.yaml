@@ -33,7 +33,7 @@ tags:
   water.flow: {description: Water to the top tray, unit: kg/s, range: [-0.1, 5], input: {device: plant, table: input, address: 6, type: float32}}
   acid.flow: {description: Product acid, unit: kg/s, range: [-0.3, 20], input: {device: plant, table: input, address: 8, type: float32}}
   gas.strength: {description: "NO behind the gauze, by volume", unit: "%", range: [-0.3, 15], input: {device: plant, table: input, address: 10, type: float32}}
-  acid.strength: {description: "Product acid by mass, five minutes ago", unit: "%", range: [-1, 75], input: {device: plant, table: input, address: 12, type: float32}}
+  acid.strength: {description: Acid strength by mass, unit: "%", range: [-1, 75], input: {device: plant, table: input, address: 12, type: float32}}
   tail.nox: {description: NOx in the dry tail gas, unit: ppm, range: [-50, 100000], input: {device: plant, table: input, address: 14, type: float32}}
   tail.oxygen: {description: Oxygen in the dry tail gas, unit: "%", range: [-0.5, 25], input: {device: plant, table: input, address: 16, type: float32}}
   column.pressure: {description: Absolute pressure in the column, unit: kPa, range: [50, 1600], input: {device: plant, table: input, address: 18, type: float32}}
@@ -51,7 +51,7 @@ tags:
 
   # What is worked out
   absorber.in_force: {description: The strategy that sets the water now}
-  ammonia.ratio: {description: "Ammonia in the mixture, by volume", unit: "%"}
+  ammonia.ratio: {description: Ammonia by volume, unit: "%"}
   ammonia.setpoint: {description: Ammonia wanted, unit: kg/s}
   secondary_air.setpoint: {description: Secondary air wanted, unit: kg/s}
   water.demand: {description: Water that the strategy asks for, unit: kg/s}
