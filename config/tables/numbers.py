@@ -3,8 +3,10 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal
+
+import numpy as np
 
 from .grids import Exact
 
@@ -33,6 +35,7 @@ MISSING = frozenset(
     | {"#name?", "#null!", "#н/д", "#nv"}
 )
 _PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_MACHINE_WRITTEN = {"point": re.compile(r"[-+0-9eE. ]+"), "comma": re.compile(r"[-+0-9eE, ]+")}
 _GROUP_SPACES = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{2,3}})*\{mark}\d{{3}}(?!\d)(\{other}\d*)?")
@@ -63,6 +66,18 @@ def parse_number(text: str, decimal: Decimal) -> float | None:
         if not _PLAIN.fullmatch(text):
             return None
     return number if math.isfinite(number := float(text)) else math.nan
+
+
+def plain_numbers(cells: Sequence[str], decimal: Decimal) -> np.ndarray | None:
+    """A whole column at once, if a machine wrote it: nothing in it but digits, signs, exponents and the mark."""
+    text = " ".join(cells)
+    if not _MACHINE_WRITTEN[decimal].fullmatch(text):
+        return None
+    try:
+        numbers = np.array(text.replace(",", ".").split(" "), dtype=float)
+    except ValueError:
+        return None
+    return np.where(np.isfinite(numbers), numbers, np.nan) if len(numbers) == len(cells) else None
 
 
 def decimal_shown(cells: Iterable[str]) -> Decimal | None:

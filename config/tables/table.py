@@ -1,8 +1,10 @@
 """Finding the header and the data among a file's rows, and reading columns by name."""
 
+import contextlib
+import gc
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -11,7 +13,7 @@ import numpy as np
 
 from ...core.errors import InputError, quoted, unknown
 from .grids import Grid, Row, grids
-from .numbers import MISSING, Decimal, decimal_shown, parse_number, reads_two_ways
+from .numbers import MISSING, Decimal, decimal_shown, parse_number, plain_numbers, reads_two_ways
 from .options import TableOptions
 from .times import SPREADSHEET_EPOCH, Times, UnreadableTime, looks_like_time, parse_times
 
@@ -78,6 +80,8 @@ class Table:
         """NaN where a cell is empty or says that it has no value. True and false are 1 and 0."""
         cells, unit = self.texts(column), self.unit(column)
         decimal = self._decimal(cells)
+        if (plain := plain_numbers(cells, decimal)) is not None:
+            return plain
         numbers = [parse_number(cell, decimal) for cell in cells]
         for row in (row for row, number in enumerate(numbers) if number is None):
             bare = cells[row].removesuffix(unit or "%").strip()
@@ -216,6 +220,19 @@ def _find_header(grid: Grid, wanted: Sequence[Wanted]) -> tuple[tuple[int, int],
     return best
 
 
+@contextlib.contextmanager
+def _without_collections() -> Iterator[None]:
+    """Rows hold no cycles, yet the collector would walk them all again and again while they are made."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@_without_collections()
 def _table(
     path: Path, grid: Grid, header: Row, wanted: Sequence[Wanted], options: TableOptions, numeric: bool
 ) -> Table:

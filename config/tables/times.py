@@ -22,6 +22,7 @@ _STAMP = re.compile(
     rf"(?:(?:t|[,_]?\s*){_CLOCK})?"
 )
 _ELAPSED = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)\s*(?:([ap])\.?m\.?)?")
+_PLAIN_CLOCKS = re.compile(r"(?: (?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9])*+")
 _EPOCH = datetime(1970, 1, 1)
 SPREADSHEET_EPOCH = (datetime(1899, 12, 30) - _EPOCH).total_seconds()
 
@@ -51,6 +52,8 @@ def parse_times(cells: Sequence[str], order: str | None = None) -> Times:
     try:
         moments = [datetime.fromisoformat(cell) for cell in cells]
     except ValueError:
+        if (seconds := _day_by_day(cells, order)) is not None:
+            return Times(seconds, True)
         moments = _spelt_dates(cells, order)
     offset = moments[0].utcoffset()
     for place, moment in enumerate(moments):
@@ -59,6 +62,21 @@ def parse_times(cells: Sequence[str], order: str | None = None) -> Times:
     epoch = _EPOCH if offset is None else _EPOCH.replace(tzinfo=UTC)
     seconds = np.array([(moment - epoch).total_seconds() for moment in moments])
     return Times(seconds, True, None if offset is None else offset.total_seconds())
+
+
+def _day_by_day(cells: Sequence[str], order: str | None) -> np.ndarray | None:
+    """A long log has few days, so each is read once. None unless every cell is a date and then a plain 14:30:00."""
+    days, clocks = [cell[:-9] for cell in cells], "".join([cell[-9:] for cell in cells])
+    if len(clocks) != 9 * len(cells) or not _PLAIN_CLOCKS.fullmatch(clocks):
+        return None
+    distinct = list(dict.fromkeys(days))
+    try:
+        midnights = _spelt_dates([f"{day} 00:00:00" for day in distinct], order)
+    except UnreadableTime:
+        return None  # the slow way names the line
+    starts = {day: (midnight - _EPOCH).total_seconds() for day, midnight in zip(distinct, midnights, strict=True)}
+    digits = np.frombuffer(clocks.encode(), np.uint8).reshape(-1, 9).astype(float) - ord("0")
+    return np.array([starts[day] for day in days]) + digits @ [0, 36000, 3600, 0, 600, 60, 0, 10, 1]
 
 
 def _clock_times(cells: Sequence[str]) -> Times:

@@ -168,3 +168,11 @@ def test_epw_joins_months_of_different_years_and_skips_missing_hours(saved):
 def test_doubtful_weather_is_refused(saved, text, message):
     with pytest.raises(InputError, match=message):
         read_weather(saved(text))
+
+
+def test_the_quick_ways_through_a_long_log_read_what_the_slow_ways_do(saved):
+    rows = ["time;temperature", "31.01.2024 23:59:58;-1,5e1", "01.02.2024 00:00:07;1e999", "01.02.2024 19:45:30;2"]
+    quick = read_table(saved("\n".join(rows)), ["time", "temperature"])
+    slow = read_table(saved("\n".join([*rows, "2.2.2024 1:00;n/a"])), ["time", "temperature"])
+    assert quick.times("time").seconds.tolist() == slow.times("time").seconds[:3].tolist()
+    np.testing.assert_array_equal(quick.numbers("temperature"), slow.numbers("temperature")[:3])
