@@ -30,11 +30,10 @@ def modbus(folder):
     ports = set()
     while len(ports) < DEVICES:
         ports.add(free_port())
-    lines = ["devices:"]
-    lines += [f"  d{port}: {{driver: modbus-tcp, host: 127.0.0.1, port: {port}, poll: 100ms}}" for port in ports]
-    lines += ["tags:"] + [
-        f"  d{port}.t{n}: {{input: {{device: d{port}, table: holding, address: {2 * n}, type: float32}}}}"
-        for port in ports
+    lines = ["templates:", "  device:", f"    each: {[{'port': port} for port in ports]}", "    devices:"]
+    lines += ["      d$port: {driver: modbus-tcp, host: 127.0.0.1, port: $port, poll: 100ms}", "    tags:"]
+    lines += [
+        f"      d$port.t{n}: {{input: {{device: d$port, table: holding, address: {2 * n}, type: float32}}}}"
         for n in range(TAGS_EACH)
     ]
     (file := folder / "modbus.yaml").write_text(START + "\n".join(lines))
@@ -53,7 +52,7 @@ def modbus(folder):
 
 def serve_changing(port, ready):
     async def serve():
-        tags = [(n, Tag(f"g{n // 50}.t{n}")) for n in range(NODES)]
+        tags = [(n, Tag(f"g{n // 50}.t{n % 50}")) for n in range(NODES)]
         server = TagServer("benchmark", by_name(tags, "urn:benchmark", ()), Access(), None)
         await server.build()
         await server.listen("127.0.0.1", port)
@@ -67,8 +66,9 @@ def serve_changing(port, ready):
 
 def opcua(folder):
     port, context = free_port(), multiprocessing.get_context("spawn")
-    lines = [f"devices: {{d: {{driver: opcua, url: 'opc.tcp://127.0.0.1:{port}', security: none}}}}", "tags:"]
-    lines += [f"  t{n}: {{input: {{device: d, node: 'nsu=urn:benchmark;s=g{n // 50}.t{n}'}}}}" for n in range(NODES)]
+    lines = [f"devices: {{d: {{driver: opcua, url: 'opc.tcp://127.0.0.1:{port}', security: none}}}}", "templates:"]
+    lines += ["  group:", f"    each: {[{'g': group} for group in range(NODES // 50)]}", "    tags:"]
+    lines += [f"      g$g.t{n}: {{input: {{device: d, node: 'nsu=urn:benchmark;s=g$g.t{n}'}}}}" for n in range(50)]
     (file := folder / "opcua.yaml").write_text(START + "\n".join(lines))
     server = context.Process(target=serve_changing, args=(port, ready := context.Event()))
     with contextlib.ExitStack() as cleanup:
@@ -77,7 +77,7 @@ def opcua(folder):
         assert ready.wait(180)
         with Live("run", file, "--data", folder / "opcua") as live:
             yield from watch(live, "2,000 OPC UA tags", bare_decoding(), "asyncua only decoding as many values")
-            values = [live.get("/api/tags")[f"t{n}"]["value"] or 0 for n in (0, NODES - 1)]
+            values = [tag["value"] or 0 for name, tag in live.get("/api/tags").items() if name.startswith("g")]
             yield Figure("2,000 OPC UA tags, age of the values", time.time() - min(values), "s", at_most=3)
 
 

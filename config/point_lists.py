@@ -3,6 +3,7 @@
 import base64
 import re
 import tempfile
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -174,8 +175,11 @@ def _tag(cells: Keys, entry: PointList, point: type[Address], direction: str) ->
     keys["device"] = entry.device
     if keys.get("table") in ("coil", "discrete") or "bit" in keys:
         keys.pop("type", None)
-    elif "type" in keys:
-        keys |= _type_named(str(keys["type"]), keys.get("order"))
+    else:
+        if "type" in keys:
+            keys |= _type_named(str(keys["type"]), keys.get("order"))
+        for key in entry.columns.keys() & {"scale", "divisor"} - cells.keys():
+            raise InputError(f"its {key} is empty; if that means 1, say so with `defaults: {{{key}: 1}}`")
     if isinstance(reference := keys.get("reference"), float) and reference.is_integer():
         keys["reference"] = int(reference)
     if "divisor" in cells:
@@ -201,7 +205,7 @@ def _number(cells: Keys, key: str) -> float:
 
 
 def _slug(title: object) -> str:
-    return "_".join(re.findall(r"[^\W_]+", str(title).lower()))[:90].rstrip("_")
+    return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", str(title)).lower()))[:90].rstrip("_")
 
 
 def _table_named(cell: str) -> str:

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import ipaddress
 import os
 import signal
@@ -115,6 +116,7 @@ async def run_rig(
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: setattr(web, "should_exit", True))
     async with devices_served(bench, ports) as told, asyncio.TaskGroup() as group:
+        gc.freeze()  # a full collection would hold up the replies
         physics = group.create_task(_keep_time(bench, timeline, loop.time))
         address = f"http://127.0.0.1:{listener.getsockname()[1]}"
         heading = f"The rig of {bench.plant.name} is running at {address} for testers. Ctrl-C stops it."

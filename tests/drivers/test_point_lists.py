@@ -92,6 +92,7 @@ def test_outputs_and_further_keys(plant_file, tmp_path):
         (listing("map.csv"), CSV.replace("0.1", "ten"), r"map\.csv:2: flow: scale must be a valid number"),
         (listing("map.csv"), CSV.replace("40002", "2"), r"map\.csv:3: valve: '2' is not a reference"),
         (listing("map.csv", ", only: [flows]"), CSV, "did you mean 'flow'"),
+        (listing("map.csv"), CSV.replace("0.1", ""), r"map\.csv:2: flow: its scale is empty"),
         (listing("../map.csv"), CSV, "must be in this file's folder"),
         (listing("none.csv"), CSV, "none.csv"),
     ],
