@@ -1,5 +1,6 @@
 """Writing the files that a user asks for."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +17,9 @@ def replacing(path: Path) -> Iterator[TextIO]:
     try:
         with partial.open("w", encoding="utf-8", newline="") as file:
             yield file
+            if not direct:
+                file.flush()
+                os.fsync(file.fileno())
         if not direct:
             partial.replace(path.resolve())
     except OSError as error:

@@ -51,9 +51,13 @@ class Progress:
     serving: bool
 
 
-def send(writer: asyncio.StreamWriter, message: object) -> None:
+def pack(message: object) -> bytes:
     content = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-    writer.write(_LENGTH.pack(len(content)) + content)
+    return _LENGTH.pack(len(content)) + content
+
+
+def send(writer: asyncio.StreamWriter, message: object) -> None:
+    writer.write(pack(message))
 
 
 async def receive(reader: asyncio.StreamReader) -> Any:

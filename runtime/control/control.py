@@ -8,6 +8,7 @@ import math
 import os
 import signal
 import socket
+import sys
 import time
 import uuid
 from collections.abc import Callable
@@ -22,6 +23,8 @@ from ..link import Briefing
 from ..replay.tape import Tape
 from ..scan.engine import Engine
 from ..simulation.field import SimulatedField
+from . import systemd
+from .changer import Changer, Rewired
 from .keeper import Keeper
 from .retained import RetainedFile, claim_folder
 from .station_link import SLOW_STOP, StationLink
@@ -37,8 +40,10 @@ _NOTICE_STANDS = 60.0  # s for which a start's or a stall's alarm stays active; 
 
 class Control:
     def __init__(self, plant: Plant, field: Field, data: Path, listener: socket.socket, speed: float = 1.0) -> None:
-        self.plant, self.field, self.speed = plant, field, speed
+        self.field, self.speed = field, speed
         self.engine = Engine(plant)
+        self._first_plant, self._wiring = plant, field  # after an on-line change, `_wiring` stands before the field
+        self._safe = self.engine.safe_outputs()
         self.statistics = ScanStatistics()
         self._data = data
         self._simulated = isinstance(field, SimulatedField)
@@ -51,7 +56,8 @@ class Control:
         file = RetainedFile(data, plant.name, self._simulated)
         self._keeper = Keeper(self.engine, file, self.tell, self.station.publish)
         timeout = plant.settings.supervision.watchdog or max(5 * plant.period, 1.0)
-        self._watchdog = Watchdog(timeout, lambda: self.field.write_safe(self.engine.safe_outputs()))
+        self._watchdog = Watchdog(timeout, partial(field.write_safe, self._safe))
+        self._changer = Changer(data, lambda: self.engine, self._take_up)
         self._watchdog_timeout = timeout
 
     def tell(self, command: Command) -> None:
@@ -69,6 +75,8 @@ class Control:
             refusal = "the runtime is stopping"
         elif len(self._commands) >= MOST_COMMANDS_WAITING:
             refusal = f"too many commands are waiting; the limit is {MOST_COMMANDS_WAITING}"
+        elif command.action == "change":
+            return self._changer.start(command, self.station.publish)
         elif command.action == "speed":
             refusal = self._change_speed(command.value)
         elif (command.action, command.target) == ("clear", "system.history"):
@@ -77,6 +85,14 @@ class Control:
             self.station.publish(Reply(command.id, False, message=refusal))
         else:
             self.tell(command)
+        return None
+
+    def _take_up(self, engine: Engine, command: Command) -> Callable[[Reply], None]:
+        """Scan with this engine from now on. Returns the way to answer the station that asked for it."""
+        self.engine = self._keeper.engine = engine
+        self._wiring = Rewired(self.field, self._first_plant, engine.plant)
+        self.tell(command)
+        return self.station.rebrief(engine.plant).close
 
     def _change_speed(self, speed: object) -> str:
         if not self._simulated:
@@ -122,8 +138,9 @@ class Control:
             self._stopping.set()
             for task in (scanning, *others):
                 task.cancel()
+            self._changer.cancel()
             self._watchdog.stop()
-            await self.field.stop(self.engine.safe_outputs())
+            await self.field.stop(self._safe)
             for command in self._commands:
                 self._receive(command)  # refused, now that we are stopping
             self._keeper.finish()
@@ -132,6 +149,7 @@ class Control:
             await scanning  # raises what ended it, if that was not the stop
 
     async def _announce(self, on_serving: Callable[[], None]) -> None:
+        systemd.notify("READY=1")
         await self.station.serving.wait()
         on_serving()
 
@@ -156,7 +174,7 @@ class Control:
                 self.statistics.skipped += skipped
 
     def _scan(self, scans: int, skipped: int) -> None:
-        engine, field = self.engine, self.field
+        engine, field = self.engine, self._wiring
         commands, self._commands = (
             self._commands[:MOST_COMMANDS_A_SCAN],
             self._commands[MOST_COMMANDS_A_SCAN:],
@@ -186,12 +204,16 @@ class Control:
             self.tell(
                 Command("raise", "system.watchdog", "The scan stalled, and the outputs went to their safe values")
             )
-        self.field.write(frame)
+        self._wiring.write(frame)
         return frame
 
     async def _report_health(self) -> None:
+        scans = -1
         while True:
-            scan = {"period": self.engine.period, "tasks": self.plant.tasks} | self.statistics.report()
+            if self.statistics.scans != scans:
+                scans = self.statistics.scans
+                systemd.notify("WATCHDOG=1")
+            scan = {"period": self.engine.period, "tasks": self.engine.plant.tasks} | self.statistics.report()
             scan |= {"watchdog_trips": self._watchdog.trips, "failed_blocks": self.engine.failed_blocks()}
             self.station.report(
                 {
@@ -218,4 +240,5 @@ def run_until_signalled(make: Callable[[], Control], on_serving: Callable[[], No
                 signal.signal(number, lambda *_: loop.call_soon_threadsafe(control.stop) if loop.is_running() else None)
         await control.run(on_serving)
 
+    sys.setswitchinterval(0.0005)  # how long a busy thread can keep a scan waiting
     asyncio.run(main())

@@ -9,6 +9,8 @@ from ..link import receive
 from . import services
 from .station import Station
 
+_LAST_ANSWERS = 0.1  # s for commands that have just been stored to be answered
+
 
 async def serve(link: socket.socket, listener: socket.socket) -> None:
     reader, writer = await asyncio.open_connection(sock=link)
@@ -18,6 +20,8 @@ async def serve(link: socket.socket, listener: socket.socket) -> None:
             # If any of these fails, the station ends, and control starts another.
             jobs = [group.create_task(job) for job in (station.report_progress(), _serve_clients(station))]
             await station.follow(reader)
+            await station.history.flush()
+            await asyncio.sleep(_LAST_ANSWERS)
             for job in jobs:
                 job.cancel()
     writer.close()

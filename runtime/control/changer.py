@@ -1,0 +1,84 @@
+"""On-line change: an edited plant file is loaded beside the running scan, and swapped in between two scans."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from pathlib import Path
+
+from ...config import Plant
+from ...config.changes import Comparison, compare, load_successor
+from ...core.errors import InputError, Refused
+from ...core.frames import Command, Event, Frame, Reply, Samples
+from ..field import Field
+from ..scan.engine import Engine
+from ..scan.handover import Handover
+from .versions import Versions
+
+log = logging.getLogger(__name__)
+Answer = Callable[[Reply], None]
+
+
+class Changer:
+    """A `change` command's `details` are the `text` and `files` of the new version; with none, it rolls back."""
+
+    def __init__(self, data: Path, engine: Callable[[], Engine], take_up: Callable[[Engine, Command], Answer]) -> None:
+        self._versions, self._engine, self._take_up = Versions(data), engine, take_up
+        self._task: asyncio.Task[None] | None = None
+
+    def start(self, command: Command, refuse: Answer) -> None:
+        if self._task and not self._task.done():
+            refuse(Reply(command.id, False, message="another change is under way"))
+        else:
+            self._task = asyncio.create_task(self._change(command, refuse))
+
+    def cancel(self) -> None:
+        if self._task:
+            self._task.cancel()
+
+    async def _change(self, command: Command, refuse: Answer) -> None:
+        old = self._engine()
+        try:
+            handover, comparison = await asyncio.to_thread(self._prepare, old, command)
+            new = handover.complete()
+        except Exception as error:  # a user's block may raise anything; the old engine has not been touched
+            if not isinstance(error, InputError):
+                log.exception("the change failed")
+            old.events.append(Event("command", "plant file", "refused", f"change: {error}"[:2000], command.who))
+            return refuse(Reply(command.id, False, message=str(error)))
+        told = ["rolled back"] * (not command.details) + [command.reason] + list(map(str, comparison.differences[:20]))
+        answer = self._take_up(
+            new, Command("change", "plant file", who=command.who, reason="; ".join(filter(None, told)))
+        )
+        failure = "it was cut short"
+        try:
+            failure = await asyncio.to_thread(self._versions.store, old.plant, new.plant, not command.details)
+        finally:
+            answer(Reply(command.id, True, not failure, failure and f"applied, but a restart would undo it: {failure}"))
+
+    def _prepare(self, old: Engine, command: Command) -> tuple[Handover, Comparison]:
+        text, files = (
+            (command.details["text"], command.details["files"]) if command.details else self._versions.previous()
+        )
+        plant = load_successor(old.plant, text, files)
+        comparison = compare(old.plant, plant)
+        if comparison.obstacles:
+            raise Refused("; ".join(comparison.obstacles))
+        return Handover(old, plant, comparison), comparison
+
+
+class Rewired(Field):
+    """The field, which knows tags by their slots in the first plant, as a later version of that plant sees it."""
+
+    def __init__(self, field: Field, first: Plant, plant: Plant) -> None:
+        self._field = field
+        self._slots = [plant.slots.get(tag.name, -1) for tag in first.tags]  # all that the field reads are in both
+        places = {slot: place for place, slot in enumerate(plant.outputs)}
+        self._places = [places[self._slots[slot]] for slot in first.outputs]
+
+    def read(self, dt: float) -> Samples:
+        slots, values, uncertain = self._field.read(dt)
+        moved = self._slots.__getitem__
+        return Samples(list(map(moved, slots)), values, frozenset(map(moved, uncertain)))
+
+    def write(self, frame: Frame) -> None:
+        self._field.write(frame._replace(outputs=tuple([frame.outputs[place] for place in self._places])))
