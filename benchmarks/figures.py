@@ -29,7 +29,7 @@ class Figure:
         for words, target in (("at least", self.at_least), ("at most", self.at_most)):
             if target is not None:
                 line += f" [{words} {target:g}]"
-        return line + " MISSED" * self.missed
+        return line + " MISSED" * bool(self.missed)
 
 
 def cpu_seconds(work, repeats=1):

@@ -133,8 +133,11 @@ def _downstream(plant: Plant, blocks: set[str], slots: set[int], through_loops: 
             reached.add(name)
             plan = plant.blocks[name]
             if through_loops or not plan.type.absorbs_steps():
-                slots.update(plan.outputs.values())
-                waiting += (reader for slot in plan.outputs.values() for reader in readers.get(slot, ()))
+                # Logic that is merely downstream decides as it did; only numbers carry a step onwards.
+                every = through_loops or name in blocks
+                outputs = [slot for slot in plan.outputs.values() if every or plant.tags[slot].kind == "number"]
+                slots.update(outputs)
+                waiting += (reader for slot in outputs for reader in readers.get(slot, ()))
     return reached, slots
 
 

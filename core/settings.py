@@ -20,7 +20,6 @@ class Settings(BaseModel):
         allow_inf_nan=False,
         use_attribute_docstrings=True,
         coerce_numbers_to_str=True,
-        defer_build=True,
     )
 
 
