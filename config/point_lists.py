@@ -1,6 +1,5 @@
 """Tags from a device's register map, read from the table in which its maker gives it."""
 
-import base64
 import re
 import tempfile
 import unicodedata
@@ -14,8 +13,7 @@ from pydantic import ValidationError
 from ..core.errors import InputError, Mistake, quoted, unknown
 from ..drivers import Address
 from .catalogue import DRIVERS
-from .reading.document import LARGEST_FILE, Document, explain
-from .reading.text import read_bytes
+from .reading.document import Document, explain
 from .reading.yaml_tree import Mapping
 from .sections import PointList
 
@@ -25,8 +23,6 @@ if TYPE_CHECKING:
 SKIP = "skip"
 _TAG_COLUMNS = ("name", "description", "unit", "low", "high", "divisor")
 _NUMBERS = ("address", "reference", "bit", "scale", "offset", "divisor", "low", "high")
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_PACKED = "data:;base64,"  # a plant's files travel as text
 _TYPE = re.compile(r"(?P<kind>u|uint|s|i|int|sint|f|float)_?(?P<bits>8|16|32|64)(?P<big_endian>be)?")
 _TYPE_NAMES = {"word": "uint16", "dword": "uint32", "dint": "int32", "udint": "uint32", "real": "float32"}
 _TYPE_NAMES |= {"float": "float32", "double": "float64", "lreal": "float64"}
@@ -114,7 +110,7 @@ def _read(document: Document, entry: PointList) -> "Table":
     from .tables import TableOptions, read_table
 
     options = TableOptions.model_validate(entry.model_dump(include=set(TableOptions.model_fields)))
-    content, path = _content(document, entry), document.path.parent / entry.file
+    content, path = document.attach_bytes(entry.file, bool(entry.encoding)), document.path.parent / entry.file
     with tempfile.TemporaryDirectory() as folder:
         (copy := Path(folder, path.name)).write_bytes(content)
         try:
@@ -123,24 +119,6 @@ def _read(document: Document, entry: PointList) -> "Table":
             raise InputError(re.sub(r"give --(\w+)", r"give `\1`", str(error).replace(str(copy), str(path)))) from None
     table.path = path
     return table
-
-
-def _content(document: Document, entry: PointList) -> bytes:
-    """The file's bytes, which the document keeps for recordings and on-line changes."""
-    name = entry.file
-    if name not in document.files and name not in document._given:
-        document.files[name] = ""
-        document.attach(name)  # refuses a place that the document may not read
-        content = read_bytes(document.path.parent / name.replace("\\", "/"), LARGEST_FILE)
-        if content.startswith(_WORKBOOK_MARKS) or entry.encoding:
-            document.files[name] = _PACKED + base64.b64encode(content).decode()
-        else:
-            del document.files[name]
-    text = document.attach(name)
-    try:
-        return base64.b64decode(text.removeprefix(_PACKED)) if text.startswith(_PACKED) else text.encode("utf-8-sig")
-    except ValueError:
-        raise InputError(f"{name} is damaged") from None
 
 
 def _rows(table: "Table", entry: PointList) -> Iterator[tuple[int, Keys]]:

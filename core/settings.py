@@ -56,6 +56,7 @@ class Formula:
     """An expression anywhere among a block's parameters. `read()` gives its value now, or None if bad."""
 
     kind: ClassVar[Kind | None] = None
+    unit: ClassVar[str] = ""  # checked, if a subclass names one
 
     def __init__(self, text: str) -> None:
         self.text = text

@@ -6,6 +6,7 @@ description: Three 9.65 MW gas boilers with flue-gas heat recovery
 
 tasks:
   main: 2s      # temperatures, staging and metering
+  slow: 30s     # the water balance
   fast: 500ms   # protection, burners and combustion
 
 simulator: {model: boiler-house, warm_up: 25min}
@@ -25,6 +26,7 @@ tags:
   utiliser.enable: {description: Utilisers in service, initial: true, write: operator}
   house.oxygen_trim: {description: O₂ trim in service, initial: true, write: engineer}
   house.air_margin: {description: Extra air while the O₂ trim is off, unit: "%", initial: 6, range: [0, 15], write: engineer}
+  leak.relearn: {description: Take the present loss of water as normal, momentary: true, write: engineer}
 
   # What is measured
   outdoor.temp: {description: Outdoor temperature, unit: degC, range: [-70, 60], input: {device: house, table: input, address: 0, type: float32}}
@@ -75,9 +77,9 @@ tags:
 
 blocks:
   # Header master: supply temperature on the outdoor curve, by cascade to the boilers' outlets.
-  outdoor.filter:
-    {type: lag, input: "fallback(outdoor.temp, fallback(previous(outdoor.filter.out), -21))", time_constant: 5min}
-  network.curve: {type: curve, input: outdoor.filter.out, points: [[-21, 100], [-0.2, 90], [18, 70]]}
+  outdoor.filter: {type: lag, input: outdoor.temp, time_constant: 5min}
+  outdoor.last_known: {type: expression, value: "fallback(outdoor.filter.out, fallback(previous(outdoor.last_known.out), -21))"}
+  network.curve: {type: curve, input: outdoor.last_known.out, points: [[-21, 100], [-0.2, 90], [18, 70]]}
   network.setpoint_shift:
     {type: expression, value: network.curve.out + network.supply_offset, out: network.supply_setpoint}
   network.meter: {type: orifice, differential: network.orifice, temperature: network.return_temp, pipe: 270, bore: 165, out: network.flow}
@@ -118,10 +120,11 @@ blocks:
     setpoint_weight: 0.5
     limits: [80, 112]   # below 80 °C the recirculation could not hold the inlet; the bypass mixes the supply down
 
-  # Supply trim. Until the master is at its lower limit, it aims 1 K high, so that the two do not fight.
+  # Supply trim. Until the master is at its lower limit, it aims 1 K high and stands by, so that the two do not fight.
   supply.trim:
     {type: pid, description: Supply trim, pv: network.supply_temp, sp: "network.supply_setpoint + clamp(house.outlet_setpoint - 80, 0, 1)",
-     out: bypass.valve, action: direct, gain: 2, integral_time: 40s, limits: [0, 70], fallback: 0}
+     track: "previous(bypass.valve) == 0 and fallback(network.supply_temp < network.supply_setpoint + 0.5, false) and house.outlet_setpoint > 81",
+     track_value: 0, out: bypass.valve, action: direct, gain: 2, integral_time: 40s, limits: [0, 70], fallback: 0}
 
   # Boiler inlet: whichever needs more recirculation, temperature or flow.
   inlet.temperature:
@@ -151,7 +154,6 @@ blocks:
 
   house.staging:
     type: staging
-    task: fast
     enable: house.enable
     load: network.heat_demand
     shortfall: network.supply_setpoint - network.supply_temp
@@ -187,6 +189,14 @@ blocks:
   total.co2: {type: expression, value: 0.00194 * meter.gas, out: meter.co2}
   total.pump_electricity: {type: totaliser, input: house.pump_power, per: 1h, out: meter.pump_electricity}
   total.makeup: {type: totaliser, input: makeup.flow / 1000, out: meter.makeup}
+
+  # Leaks: make-up, less what the mains and the vessel take up, less the usual loss, which goes with the flow.
+  network.water:
+    {type: mains-water, task: slow, flow: network.flow, supply_temp: network.supply_temp, return_temp: network.return_temp,
+     pressure: network.return_pressure, volume: 112, vessel: 10}
+  leak:
+    {type: makeup-balance, task: slow, makeup: makeup.flow, stored: network.water.stored, doubt: network.water.doubt,
+     seepage: network.flow, learning: 20min, relearn: leak.relearn}
 
 alarms:
   room.methane_high:
@@ -230,6 +240,9 @@ alarms:
   network.return_pressure_low:
     {when: network.return_pressure < 200, clear: network.return_pressure > 220, delay: 10s, priority: high,
      text: Return pressure is low, guidance: "Check the make-up pumps. If their flow is high, look for a leak."}
+  network.leak:
+    {when: leak.detected, priority: high, task: slow, text: The network is losing water,
+     guidance: "See leak.flow. Check the relief valve and the drains in the house, then have the mains searched."}
 
 trends:
   Network temperatures: [network.supply_temp, network.supply_setpoint, network.return_temp, house.inlet_temp]
@@ -241,6 +254,7 @@ trends:
   Draught: [boiler1.draught, boiler2.draught, boiler3.draught]
   Flue oxygen: [boiler1.oxygen, boiler2.oxygen, boiler3.oxygen]
   Make-up temperatures: [heater.temp, makeup.temp]
+  Water balance: [makeup.flow, leak.background, leak.flow]
 
 dashboard:
   picture: boiler-house.svg

@@ -1,6 +1,6 @@
 """A YAML file being checked: it gathers every mistake, each with its line."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any, TypeVar, get_args
@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ...core.errors import FileMistakes, InputError, Mistake, quoted, unknown
-from .text import MEBIBYTE, read_text
+from .text import MEBIBYTE, WORKBOOK_MARKS, as_saved, decode, packed, read_bytes, read_text
 from .yaml_tree import Items, Mapping, parse_yaml
 
 LARGEST_FILE = 4 * MEBIBYTE
@@ -91,15 +91,27 @@ class Document:
 
     def attach(self, name: str) -> str:
         """The text of a file that this one names."""
+        return self._attach(name, decode)
+
+    def attach_bytes(self, name: str, exactly: bool) -> bytes:
+        """The same for a table, which is kept as text unless it is a workbook or is wanted `exactly`."""
+
+        def keep(content: bytes, path: Path) -> str:
+            return packed(content) if exactly or content.startswith(WORKBOOK_MARKS) else decode(content, path)
+
+        return as_saved(self._attach(name, keep))
+
+    def _attach(self, name: str, as_text: Callable[[bytes, Path], str]) -> str:
         relative = PurePosixPath(name.replace("\\", "/"))
         if relative.is_absolute() or ".." in relative.parts or ":" in name or "\0" in name:
             raise InputError(f"{quoted(name)} must be in this file's folder, or below it")
-        if name not in self._given and self._sealed:
+        if name in self._given:
+            self.files[name] = self._given[name]
+        elif self._sealed:
             raise InputError(f"{quoted(name)} was not sent with the plant file")
-        if name not in self.files:
-            self.files[name] = (
-                self._given[name] if name in self._given else read_text(self.path.parent / relative, LARGEST_FILE)
-            )
+        elif name not in self.files:
+            path = self.path.parent / relative
+            self.files[name] = as_text(read_bytes(path, LARGEST_FILE), path)
         return self.files[name]
 
     def finish(self) -> None:

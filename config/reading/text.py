@@ -1,5 +1,6 @@
 """From the bytes of a user's file to text."""
 
+import base64
 import codecs
 import re
 import stat
@@ -8,6 +9,8 @@ from pathlib import Path
 from ...core.errors import InputError, quoted
 
 MEBIBYTE = 2**20
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PACKED = "data:;base64,"  # a plant's files travel as text
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -85,6 +88,18 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
     if "\0" in text:
         raise InputError(f"{path}:1: this is not a text file")
     return _LINE_END.sub("\n", text.removeprefix("\ufeff").removesuffix("\x1a"))
+
+
+def packed(content: bytes) -> str:
+    return _PACKED + base64.b64encode(content).decode()
+
+
+def as_saved(text: str) -> bytes:
+    """The bytes of a file that travels as this text."""
+    try:
+        return base64.b64decode(text.removeprefix(_PACKED)) if text.startswith(_PACKED) else text.encode()
+    except ValueError:
+        raise InputError("a file that came with the plant file is damaged") from None
 
 
 def read_text(path: Path, limit: int) -> str:

@@ -11,14 +11,13 @@ from functools import partial
 from pathlib import Path
 
 from ...core.errors import InputError, quoted, unknown
-from ..reading.text import MEBIBYTE, decode, likely_encodings, read_bytes
+from ..reading.text import MEBIBYTE, WORKBOOK_MARKS, decode, likely_encodings, read_bytes
 from .options import TableOptions
 
 LARGEST_TABLE = 200 * MEBIBYTE
 MOST_CELLS = 20_000_000
 Row = tuple[int, list[str]]  # the line or row number, and the cells
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _EXCEL_HINT = re.compile(r'\A"?sep=(.)"?[ \t]*\n', re.IGNORECASE)
 
@@ -35,7 +34,7 @@ def grids(path: Path, options: TableOptions) -> Iterator[list[Grid]]:
     content = read_bytes(path, LARGEST_TABLE)
     if not content.strip():
         raise InputError(f"{path}:1: the file is empty")
-    if content.startswith(_WORKBOOK_MARKS):
+    if content.startswith(WORKBOOK_MARKS):
         yield _sheets(content, path, options.sheet)
         return
     for encoding in [options.encoding] if options.encoding else likely_encodings(content) or [None]:

@@ -129,6 +129,8 @@ class Table:
         if np.isnan(numbers).any():
             raise self.error(int(np.isnan(numbers).argmax()), f"there is no time in column {quoted(column)}")
         low, high = numbers.min(), numbers.max()
+        if max(-low, high) > 1e19:
+            raise self.error(int(np.abs(numbers).argmax()), f"this time in column {quoted(column)} is too large")
         for scale in (1.0, 1e3, 1e6, 1e9):
             if low >= 5e8 * scale and high < 5e9 * scale:
                 return Times(numbers / scale, True, 0.0)

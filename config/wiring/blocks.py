@@ -205,6 +205,9 @@ class _Wiring:
         for keys, formula in find_all(Formula, plan.parameters):
             if found := table.expression(formula.text, ("blocks", plan.name, *keys), formula.kind):
                 plan.formulas[formula.text] = found
+                if formula.unit and found.unit not in ("", formula.unit):
+                    mismatch = f"mismatched units: {quoted(found.text)} is in {found.unit}, not {formula.unit}"
+                    self._document.report(("blocks", plan.name, *keys), mismatch)
 
     def _settle_outputs(self, draft: _Draft) -> None:
         table = self._table

@@ -46,6 +46,18 @@ class Consumer(Settings):
     """At design load, in kg/s."""
 
 
+class _Flow(Quantity):
+    unit = "kg/s"
+
+
+class _Pressure(Quantity):
+    unit = "kPa"
+
+
+class _Temperature(Quantity):
+    unit = "degC"
+
+
 class Station(Settings):
     """Its readings are the tags `STATION.supply_flow` and so on, unless given. `null` is an instrument it lacks."""
 
@@ -53,17 +65,17 @@ class Station(Settings):
     """The section whose flows it measures."""
     node: str
     """The end of that section at which it stands."""
-    supply_flow: Quantity | None = None
+    supply_flow: _Flow | None = None
     """Away from the source, in kg/s."""
-    return_flow: Quantity | None = None
+    return_flow: _Flow | None = None
     """Towards the source, in kg/s."""
-    supply_pressure: Quantity | None = None
+    supply_pressure: _Pressure | None = None
     """Gauge, in kPa."""
-    return_pressure: Quantity | None = None
+    return_pressure: _Pressure | None = None
     """Gauge, in kPa."""
-    supply_temp: Quantity | None = None
+    supply_temp: _Temperature | None = None
     """In °C."""
-    return_temp: Quantity | None = None
+    return_temp: _Temperature | None = None
     """In °C."""
 
 

@@ -42,6 +42,7 @@ def new(
     from ...config import load_plant
     from ...config.json_schema import plant_schema
     from ...config.loader import STARTER
+    from ...config.reading.text import as_saved
     from ..files import replacing
 
     path = Path(name if name.lower().endswith((".yaml", ".yml")) else f"{name}.yaml")
@@ -50,7 +51,7 @@ def new(
     original = load_plant(source or STARTER)
     beside = {path.parent / other: text for other, text in original.files.items()}
     for target in (path, *beside):
-        if target.exists() and (target == path or target.read_bytes() != beside[target].encode()):
+        if target.exists() and (target == path or target.read_bytes() != as_saved(beside[target])):
             raise InputError(f"{target} already exists; nothing was written")
 
     text = re.sub(r"(?m)^# yaml-language-server:.*\n", "", original.text)
@@ -62,5 +63,5 @@ def new(
         except OSError as error:
             raise InputError(f"{target.parent}: cannot be made: {error.strerror}") from None
         with replacing(target) as file:
-            file.write(content)
+            file.buffer.write(as_saved(content))
     print(f"Wrote {path}. Try it with: heatloop demo {path}")

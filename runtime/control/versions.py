@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...config import Plant
 from ...config.loader import BUNDLED_PLANTS
-from ...config.reading.text import decode
+from ...config.reading.text import as_saved, decode
 from ...core.errors import InputError, Refused
 from ..files import replacing
 
@@ -60,9 +60,17 @@ class Versions:
     def _overwrite(self, path: Path, text: str) -> None:
         if path.exists():
             content = path.read_bytes()
-            if decode(content, path) == text:
+            if content == as_saved(text) or _reads_as(content, path, text):
                 return
             (self._folder / f"overwritten-{hashlib.sha256(content).hexdigest()[:8]}-{path.name}").write_bytes(content)
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as file:
-            file.write(text)
+            file.buffer.write(as_saved(text))
+
+
+def _reads_as(content: bytes, path: Path, text: str) -> bool:
+    """So that a file is left in its own encoding and line ends."""
+    try:
+        return decode(content, path) == text
+    except InputError:
+        return False

@@ -10,8 +10,9 @@ from ...config.expressions import Expression
 from ...config.scenario import Check, Scenario, Step
 from ...core.errors import Refused
 from ...core.units import format_duration
+from ..client import Unreachable
 from ..testing.places import Place
-from ..testing.target import Setup, Target, Unavailable, Unreachable
+from ..testing.target import Setup, Target, Unavailable
 from ..testing.trend import recent_trend
 
 

@@ -1,6 +1,5 @@
 """Choosing where a test runs."""
 
-import os
 from dataclasses import dataclass
 
 from ...core.errors import InputError, quoted
@@ -32,7 +31,7 @@ class Place:
             return RiggedTarget(setup)
         if setup.cold:
             raise Unavailable("a running instance cannot be started cold")
-        from .client import TOKEN_VARIABLE
+        from ..client import token_from_environment
         from .remote import RemoteTarget
 
-        return RemoteTarget(setup, self.on, self.rig, os.environ.get(TOKEN_VARIABLE, "").strip())
+        return RemoteTarget(setup, self.on, self.rig, token_from_environment())

@@ -31,9 +31,10 @@ def pytest_configure(config: pytest.Config) -> None:
 def plant(request: pytest.FixtureRequest) -> Iterator["Bench"]:
     """A heatloop plant to set, advance, wait on, inject faults into and assert on."""
     from ...core.errors import InputError
+    from ..client import Unreachable
     from .bench import Bench
     from .places import Place
-    from .target import Unavailable, Unreachable
+    from .target import Unavailable
 
     option, target, problem = request.config.option, None, ""
     try:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from ...core.errors import InputError, Refused, quoted
 from ...core.tags import SIMULATOR_PREFIX, Value
-from .client import Client
-from .target import Setup, Target, Unavailable, Unreachable
+from ..client import Client, Unreachable
+from .target import Setup, Target, Unavailable
 
 _PAUSE = 0.03  # s between looks
 _STALL = 20.0  # s of wall time without a new scan, beyond one period

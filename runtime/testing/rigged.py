@@ -18,8 +18,9 @@ from ...config.services.servers import Servers
 from ...core.errors import InputError
 from ...drivers.modbus.settings import ModbusTcpDevice
 from ...drivers.opcua.settings import OpcUaDevice
+from ..client import Unreachable
 from .remote import RemoteTarget
-from .target import Setup, Unavailable, Unreachable
+from .target import Setup, Unavailable
 
 READY = "ready at "
 _START, _STOP = 180.0, 30.0  # s

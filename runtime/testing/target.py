@@ -17,10 +17,6 @@ class Unavailable(Exception):
     """The test needs something that this target lacks, so it is skipped."""
 
 
-class Unreachable(Exception):
-    """The target has stopped answering, or scanning."""
-
-
 @dataclass(frozen=True)
 class Setup:
     plant: Plant

@@ -12,10 +12,9 @@ import pytest
 
 from heatloop.config.scenario import load_scenario
 from heatloop.core.errors import InputError
+from heatloop.runtime.client import Client, Unreachable
 from heatloop.runtime.simulation.scenarios import play
-from heatloop.runtime.testing.client import Client
 from heatloop.runtime.testing.places import Place
-from heatloop.runtime.testing.target import Unreachable
 from support import ROOT, free_port, heatloop
 from support.live import Live
 

@@ -2,15 +2,23 @@
 
 import http.client
 import json
+import os
 from typing import Any
 from urllib.parse import quote, urlsplit
 
-from ...core.errors import InputError, Refused, quoted
-from ...core.tags import Value
-from .target import Unreachable
+from ..core.errors import InputError, Refused, quoted
+from ..core.tags import Value
 
 TOKEN_VARIABLE = "HEATLOOP_TOKEN"
 _PATIENCE = 30.0  # s
+
+
+class Unreachable(Exception):
+    """The plant does not answer, or not as heatloop would."""
+
+
+def token_from_environment() -> str:
+    return os.environ.get(TOKEN_VARIABLE, "").strip()
 
 
 class Client:
@@ -29,37 +37,38 @@ class Client:
         self._headers = {"Content-Type": "application/json"} | ({"Authorization": f"Bearer {token}"} if token else {})
 
     def get(self, path: str) -> Any:
-        return self._ask("GET", path)
+        return self.ask("GET", path)
 
     def write(self, name: str, value: Value) -> None:
-        self._ask("PUT", f"/api/tags/{quote(name)}", json.dumps({"value": value}))
+        self.ask("PUT", f"/api/tags/{quote(name)}", {"value": value})
 
     def close(self) -> None:
         self._connection.close()
 
-    def _ask(self, method: str, path: str, body: str | None = None) -> Any:
+    def ask(self, method: str, path: str, content: object = None) -> Any:
+        body = None if content is None else json.dumps(content)
         try:
             if method != "GET":
                 self.close()  # a write is never sent twice, so it must not meet a connection that has gone stale
             try:
-                status, content = self._exchange(method, path, body)
+                status, reply = self._exchange(method, path, body)
             except ConnectionError:
                 if method != "GET":
                     raise
                 self.close()
-                status, content = self._exchange(method, path, body)
+                status, reply = self._exchange(method, path, body)
         except (OSError, http.client.HTTPException) as error:
             self.close()
             raise Unreachable(f"{self.address} does not answer: {error}") from None
         if status == 401:
             raise Unreachable(f"{self.address} wants an API token; put a valid one in {TOKEN_VARIABLE}")
         try:
-            answer = json.loads(content)
+            answer = json.loads(reply)
         except ValueError:
             answer = None
         if isinstance(answer, dict) and status in (200, 507):  # 507 is applied, though not stored
             return answer
-        if isinstance(answer, dict) and method == "PUT" and 400 <= status < 500:
+        if isinstance(answer, dict) and 400 <= status < 500 and (method, status) != ("GET", 404):
             raise Refused(str(answer.get("detail")))
         raise Unreachable(f"{self.address} answers {method} {path} with {status}, not as heatloop would")
 
