@@ -10,6 +10,8 @@ from ..reading.svg import read_svg
 class KeyFigure(Settings):
     tag: TagName
     """What to show."""
+    title: str = ""
+    """Unless given, the tag's description."""
     normal: Limits | None = None
     """The band in which it is usually found."""
 

@@ -6,22 +6,23 @@ const THIN_SPACE = "\u202f";
 export const unitText = (unit = "") =>
   unit.replace(/deg([CF])/g, "°$1").replace(/m([23])\b/g, (_, power) => `m${"²³"[power - 2]}`);
 
-/** With about four figures, unless `digits` gives the decimals. */
-export function numberText(value, digits = null) {
+/** With about four figures, unless `digits` gives the decimals. A `steady` one keeps them when it happens to be whole. */
+export function numberText(value, digits = null, steady = false) {
   const size = Math.abs(value);
   if (size >= 1e12 || (digits === null && size > 0 && size < 1e-4)) return value.toExponential(2).replace("-", MINUS);
-  const usual = Number.isInteger(value) || size >= 1000 ? 0 : size >= 10 ? 1 : size >= 1 ? 2 : size >= 0.01 ? 3 : 5;
+  const bare = steady ? value === 0 : Number.isInteger(value);
+  const usual = bare || size >= 1000 ? 0 : size >= 10 ? 1 : size >= 1 ? 2 : size >= 0.01 ? 3 : 5;
   const [whole, decimals] = size.toFixed(digits ?? usual).split(".");
   const grouped = whole.length > 4 ? whole.replace(/\B(?=(\d{3})+$)/g, THIN_SPACE) : whole;
   const text = decimals ? `${grouped}.${decimals}` : grouped;
   return value < 0 && /[1-9]/.test(text) ? MINUS + text : text;
 }
 
-export function valueText(value, digits = null) {
+export function valueText(value, digits = null, steady = false) {
   if (value === undefined) return "…";
   if (value === null) return "BAD";
   if (typeof value === "boolean") return value ? "on" : "off";
-  return typeof value === "number" ? numberText(value, digits) : value;
+  return typeof value === "number" ? numberText(value, digits, steady) : value;
 }
 
 /** With every figure that a person could have typed: for confirmations and the journal. */

@@ -7,10 +7,11 @@ import { live } from "../lib/live.js";
 import { may } from "../lib/plant.js";
 import { acknowledge, alarmButtons, alarmMark, isStanding } from "../widgets/alarms.js";
 import { commandButton } from "../widgets/commands.js";
-import { card, empty, failure, stat, table, toolbar } from "../widgets/layout.js";
+import { card, empty, failure, folded, stat, table, toolbar } from "../widgets/layout.js";
 import { journalTable } from "./journal.js";
 
 const MOST_SHOWN = 200;
+const inState = (...states) => live.alarms.filter((alarm) => states.includes(alarm.state));
 
 function alarmRow(alarm) {
   const state = alarm.state === "shelved" ? `Shelved until ${dateTimeText(alarm.shelved_until)}` : words(alarm.state);
@@ -53,15 +54,19 @@ export function show(root, scope) {
   const [lists, recent, figures] = [h("div.stack"), h("div"), h("div.stack")];
   let waiting = [];
   const all = commandButton("Acknowledge all", "operator", () => acknowledge(waiting));
-  fill(root, toolbar("Alarms", all), lists, figures, card("Recent", recent));
+  const suppressed = h("div");
+  const apart = card(null, folded("Suppressed, as they do not apply now", suppressed));
+  fill(root, toolbar("Alarms", all), lists, figures, card("Recent", recent), apart);
   scope.on("alarms", () => {
-    const [standing, silent] = [live.alarms.filter(isStanding), live.alarms.filter((alarm) => !isStanding(alarm))];
+    const [standing, silent] = [live.alarms.filter(isStanding), inState("shelved", "out-of-service")];
+    refill(suppressed, alarmList(inState("suppressed")));
+    apart.hidden = !inState("suppressed").length;
     waiting = standing.slice(0, MOST_SHOWN).filter((alarm) => !alarm.acknowledged);
     all.disabled = !waiting.length || !may("operator");
     refill(
       lists,
       card(null, standing.length ? alarmList(standing) : h("p.empty.live-only", "No alarm stands.")),
-      silent.length > 0 && card("Shelved, suppressed or out of service", alarmList(silent)),
+      silent.length > 0 && card("Shelved or out of service", alarmList(silent)),
     );
   });
   const into = (element, promise) => promise.catch(failure).then((content) => fill(element, content));

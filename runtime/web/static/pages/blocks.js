@@ -21,7 +21,7 @@ const COLUMNS = new Map(
   Object.entries({
     pid: {
       "Measurement.number": (scope, block) => reading(scope, inputOf(block, "pv").signal),
-      "Setpoint.number": output("setpoint"),
+      "Setpoint.number.wide": output("setpoint"),
       "Output.number.wide": output("out"),
       ".wide": (scope, block) => meter(scope, signalOf(block, "out"), parameterOf(block, "limits")),
       "Mode.wide": output("mode"),

@@ -13,11 +13,11 @@ import { blockTable } from "./blocks.js";
 
 const [MOST_FIGURES, MOST_BLOCKS] = [4, 12];
 
-function keyFigure(scope, { tag, normal }, trended) {
+function keyFigure(scope, { tag, title, normal }, trended) {
   return h(
     "button.card.key-figure",
     { onclick: () => openTag(tag), title: titleOf(tag) },
-    h("span.key-title", titleOf(tag)),
+    h("span.key-title", title || titleOf(tag)),
     reading(scope, tag),
     normal ? bandGauge(scope, tag, normal) : trended && sparkline(scope, [[tag, "Value"]]),
   );
@@ -25,6 +25,7 @@ function keyFigure(scope, { tag, normal }, trended) {
 
 function pictureCard(scope, { drawing, problems }) {
   const frame = h("div.picture-frame", picture(scope, drawing));
+  frame.classList.toggle("enlarged", matchMedia("(width <= 760px)").matches); // fitted, it could not be read
   const zoom = iconButton("zoom", "Fit the picture, or enlarge it", () => frame.classList.toggle("enlarged"));
   const faults =
     problems.length > 0 &&

@@ -90,7 +90,7 @@ async function download(tag, [start, end]) {
 function penTable(scope, all, remove) {
   const cells = all.map(() => [h("span"), h("span"), h("span")]);
   const rows = all.map(({ signal }, place) => {
-    const { color, array } = penStyle(place);
+    const { color, array } = penStyle(all, place);
     const stroke = svg("path", { d: "M0 4h30", stroke: color, "stroke-dasharray": array, "stroke-width": 2.5 });
     const name = h(
       "div.entry",

@@ -14,9 +14,10 @@ const DASHES = [
 ];
 const SYMBOLS = { alarm: "triangle-up", command: "diamond", block: "circle", system: "square" };
 
-/** Pens differ by their dashes as well as their colour. */
-export function penStyle(place) {
-  const [dash, array] = DASHES[place % DASHES.length];
+/** The pens in one lane differ by their dashes as well as their colour. */
+export function penStyle(all, place) {
+  const before = all.slice(0, place).filter(({ signal }) => laneOf(signal) === laneOf(all[place].signal));
+  const [dash, array] = DASHES[before.length % DASHES.length];
   return { color: colour(`pen${place % COLOURS}`), dash, array };
 }
 
@@ -25,7 +26,8 @@ function laneOf(signal) {
   return kind === "number" ? `unit ${unit}` : kind === "boolean" ? kind : `label ${signal}`;
 }
 
-function eventTrace(entries) {
+function eventTrace(journal) {
+  const entries = [...journal].sort((a, b) => (a.kind === "alarm") - (b.kind === "alarm")); // alarms on top
   const text = ({ time, subject, action, text: said, who, ...rest }) =>
     literal(
       [clockText(time), subject, action !== "announced" && action, said.slice(0, 80), changeText(rest), who]
@@ -50,7 +52,7 @@ export function figure(all, entries, [start, end]) {
   const lanes = [...new Set(all.map(({ signal }) => laneOf(signal)))];
   const data = all.map(({ signal, time, value }, place) => {
     const { kind, write } = tagOf(signal);
-    const { color, dash } = penStyle(place);
+    const { color, dash } = penStyle(all, place);
     return {
       x: time.map(localTime),
       y: kind === "number" ? value : value.map((each) => (each === null ? null : literal(valueText(each)))),

@@ -34,12 +34,13 @@ export function alarmMark({ priority, acknowledged = true, active = true }) {
   );
 }
 
-const act = (what, alarm, action, content) => send(what, "POST", route`/api/alarms/${alarm.name}/${action}`, content);
+const act = (what, alarm, action, ...rest) => send(what, "POST", route`/api/alarms/${alarm.name}/${action}`, ...rest);
 
 /** Only these: one that has come since the operator last looked stays unacknowledged. */
 export async function acknowledge(alarms) {
-  const what = (alarm) => (alarm === alarms.at(-1) ? `acknowledged “${alarm.text}”` : "");
-  const refusals = await Promise.all(alarms.map((alarm) => act(what(alarm), alarm, "acknowledge")));
+  const applied = alarms.length > 1 ? null : undefined; // of many, the list itself shows the success
+  const one = (alarm) => act(`acknowledge “${alarm.text}”`, alarm, "acknowledge", undefined, applied);
+  const refusals = await Promise.all(alarms.map(one));
   for (const refusal of new Set(refusals.filter(Boolean))) toast(refusal, false);
 }
 

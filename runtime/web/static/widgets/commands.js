@@ -28,11 +28,11 @@ export function toast(text, good = true) {
 }
 
 /** Send a command. Gives why it was refused, or null once any other outcome has been told. */
-export async function send(what, method, path, content) {
+export async function send(what, method, path, content, applied = `Applied: ${what}`) {
   if (live.link !== "live") return "Not sent: the page is not live.";
   const { status, body } = await request(method, path, content, COMMAND_PATIENCE);
   if (status === 200) {
-    if (what) toast(`Applied: ${what}`);
+    if (applied) toast(applied);
   } else if (status === 507) toast(`Applied, but a restart would lose it: ${what}. ${sentence(body.detail)}.`, false);
   else if (status >= 400 && status < 500) return `Refused: ${body.detail}.`;
   else toast(`No answer, so it may or may not have been applied: ${what}. Check before you repeat it.`, false);

@@ -42,7 +42,10 @@ const BINDINGS = {
     element.dataset.signal = tag;
     scope.watch(tag, (value) => {
       const state = (element.dataset.state = stateOf(tag));
-      const text = withUnit(valueText(value, digits), typeof value === "number" && (unit ?? tagOf(tag).unit));
+      const text = withUnit(
+        valueText(value, digits, tagOf(tag).source === "input"),
+        typeof value === "number" && (unit ?? tagOf(tag).unit),
+      );
       setText(element, state in MARKS ? `${text} ${MARKS[state]}` : text);
     });
   },

@@ -14,7 +14,7 @@ export function reading(scope, signal, digits = null) {
   const element = h("span.reading", { "data-signal": signal }, number, unit, mark);
   scope.watch(signal, (value) => {
     const state = (element.dataset.state = stateOf(signal));
-    setText(number, valueText(value, digits));
+    setText(number, valueText(value, digits, tagOf(signal).source === "input"));
     setText(unit, typeof value === "number" ? unitText(tagOf(signal).unit) : "");
     setText(mark, MARKS[state] ?? "");
     mark.title = state;
