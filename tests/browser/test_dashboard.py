@@ -119,7 +119,7 @@ def test_a_lost_server_is_unmistakable_and_the_page_recovers(visit, plant_file, 
     with Live("demo", plant_file(slow % "Level"), *words) as live:
         page = visit(live.url, WIDTHS[size])
         page.expected_errors = SERVER_GONE
-        expect_link(page, "live")
+        expect(page.locator(".reading")).to_have_text("5")
         for process, warning in (
             (live.station(), "Connection lost"),
             (psutil.Process(live.process.pid), "not scanning"),
@@ -138,6 +138,7 @@ def test_a_lost_server_is_unmistakable_and_the_page_recovers(visit, plant_file, 
     with Live("demo", plant_file(slow % "Depth"), *words):
         expect(button(page, "Set Depth")).to_be_visible()
         expect_link(page, "live")
+        page.close()
 
 
 def test_log_in_roles_forcing_and_markup_as_text(visit, tmp_path):
@@ -181,7 +182,7 @@ def test_log_in_roles_forcing_and_markup_as_text(visit, tmp_path):
         button(page, "Set loop: output").click()
         confirm(page, "12")
         page.get_by_text("All ports and parameters").click()
-        expect(page.locator('.drawer [data-signal="loop.manual_out"]')).to_have_text("12")
+        expect(page.locator('.drawer [data-signal="loop.manual_out"]')).to_have_text("12?")  # it rests on a force
 
         turn_to(page, "Journal")
         expect(page.get_by_role("row").filter(has_text="60 → 88")).to_contain_text("engineer")

@@ -44,7 +44,11 @@ export function buildShell(root) {
     } catch (error) {
       fill(content, failure(error));
       // A browser never asks twice for a module that failed to load.
-      if (live.link === "lost") own.on("link", () => live.link === "live" && location.reload());
+      let wasLost = false;
+      own.on("link", () => {
+        wasLost ||= live.link === "lost";
+        if (wasLost && live.link === "live") location.reload();
+      });
     }
   }
   addEventListener("hashchange", showPage);
