@@ -105,6 +105,7 @@ class Pid(Block):
     last_feedforward: float = State(0.0)
     bad_for: float = State(0.0)
     started: bool = State(False)
+    filed_setpoint: float | None = State(None, lasting=True)  # `sp` as last seen, where it is a number
 
     def prepare(self) -> None:
         source = self.wired.get("sp", "signal")
@@ -145,6 +146,8 @@ class Pid(Block):
             raise Refused("the setpoint comes from `sp`" + ("; go to auto first" * self._has_cascade))
         if name == "manual_out" and self.mode != "manual":
             raise Refused("the output can be set only in manual")
+        if name == "manual_out" and self.status == "tracking":
+            raise Refused("the loop is tracking, which overrides manual")
         limits = {"manual_out": self.limits, "setpoint": self.setpoint_limits}.get(name)
         if limits and isinstance(value, float) and not limits[0] <= value <= limits[1]:
             raise Refused(f"{value:g} is outside the limits, {limits[0]:g} to {limits[1]:g}")
@@ -153,11 +156,19 @@ class Pid(Block):
         if changed and name != "setpoint":
             self.last_pv = None  # so the next scan takes over from the present output
 
+    def restarted(self) -> None:
+        self.last_pv = None  # the process has drifted meanwhile
+        self.out = self._limited(self.out)
+
     def rewired(self) -> None:
         self.last_pv, self.started = None, True
         self.out = self._limited(self.out)
 
     def step(self, dt: float) -> None:
+        if self._following_mode is None and self.sp != self.filed_setpoint:
+            if self.filed_setpoint is not None:
+                self.setpoint = self.sp  # an edit of the plant file is the newer decision
+            self.filed_setpoint = self.sp
         target = self.sp if self.mode == self._following_mode or self.setpoint is None else self.setpoint
         if target is not None:
             if self.setpoint_limits:
@@ -180,6 +191,9 @@ class Pid(Block):
     def _regulate(self, pv: float, target: float, dt: float) -> None:
         last_out, last_pv, last_setpoint = self.out, self.last_pv, self.ramped_setpoint
         feedforward = self.feedforward
+        if self.bad_for and self.status == "bad input" and last_pv is not None:
+            # A loss that was ridden out is only missed samples; taking over after each would stall a flickering loop.
+            self.bad_for, last_pv = self.bad_for * (feedforward is None), pv
         if feedforward is None:
             feedforward = self.last_feedforward
             self._count_loss(dt)
@@ -250,8 +264,10 @@ class Pid(Block):
         self.bad_for, self.failed = 0.0, self.failed and self.pv is None and status == "manual"
 
     def _fall_back(self, dt: float) -> None:
-        self.status, self.achieved, self.last_pv = "bad input", self.pv, None
+        self.status, self.achieved = "bad input", self.pv
         self._count_loss(dt)
+        if self.failed:
+            self.last_pv = None
         if self.failed and self.fallback == "manual":
             self.mode = "manual"
             self.announce("went to manual after losing an input")

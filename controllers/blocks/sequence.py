@@ -29,7 +29,7 @@ class Interrupt(Settings):
     when: Condition
     """It is taken while this is true or bad."""
     sources: tuple[str, ...] = Field((), alias="from")
-    """The steps that it applies in; all others, unless given."""
+    """The steps that it applies in; unless given, all others, and it then holds the sequence in `to`."""
 
 
 class Step(Settings):
@@ -54,7 +54,7 @@ class Sequence(Block):
     defaults: dict[str, bool | float] = Parameter("Each output, and its value unless a step sets it", default={})
     interrupts: tuple[Interrupt, ...] = Parameter("Jumps that come before a step's own transitions", default=())
     resume: bool = Parameter("Whether it carries on in the same step after a short stop", default=False)
-    held: dict[int, float] = State({})  # s for which each of this step's transitions has been true
+    held: dict[str, float] = State({})  # s for which each of this step's conditions has been true
 
     def prepare(self) -> None:
         named = [name for jump in self.interrupts for name in (jump.to, *jump.sources)]
@@ -87,14 +87,20 @@ class Sequence(Block):
         for jump in self._interrupts:
             if jump.when.read() is not False:
                 return self._enter(jump.to)
-        for place, transition in enumerate(self._transitions):
+        for key, transition in self._transitions:
             if transition.when and not transition.when.read():
-                self.held.pop(place, None)
+                self.held.pop(key, None)
                 continue
-            held = self.held[place] = self.held[place] + dt if place in self.held else 0.0
+            held = self.held[key] = self.held[key] + dt if key in self.held else 0.0
             if held >= transition.held_for - TIME_TOLERANCE and self.elapsed >= transition.after - TIME_TOLERANCE:
-                return self._enter(transition.to)
+                return None if self._is_held() else self._enter(transition.to)
         return None
+
+    def _is_held(self) -> bool:
+        """Whether an interrupt would bring it straight back, after one scan with the next step's outputs."""
+        return any(
+            jump.to == self.state and not jump.sources and jump.when.read() is not False for jump in self.interrupts
+        )
 
     def _enter(self, step: str) -> None:
         if step != self.state:
@@ -105,7 +111,9 @@ class Sequence(Block):
     def _take_up_step(self) -> None:
         step = self.steps[self.state]
         self.out = self.defaults | step.set
-        self._transitions = step.next
+        # Keyed by their text too, so that a condition edited on line is timed afresh.
+        self._transitions = [(f"{place} {way.when and way.when.text}", way) for place, way in enumerate(step.next)]
+        self.held = {key: self.held[key] for key, _ in self._transitions if key in self.held}
         self._interrupts = [
             jump for jump in self.interrupts if jump.to != self.state and self.state in (jump.sources or self.steps)
         ]

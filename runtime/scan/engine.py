@@ -1,12 +1,12 @@
 """The scan engine."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from ...config.plant import BlockPlan, Plant, find_all
+from ...config.plant import INTERRUPTED, BlockPlan, Plant, find_all
 from ...controllers import Block
 from ...core.errors import InputError, Refused
 from ...core.frames import Command, Event, Frame, Reply, Samples
@@ -74,11 +74,13 @@ class Engine:
         for reader in (*plant.blocks.values(), *plant.alarms.values()):
             for expression in reader.expressions():
                 self.tasks[reader.task].previous.update(dict.fromkeys(expression.reads_previous))
+        self._slowest = self.tasks[by_speed[-1]]
+        self._interrupted = plant.slots[INTERRUPTED.name]
         self._previous: dict[int, Any] = {}
         self.owners: dict[int, tuple[RunningBlock, str]] = {}  # of the tags that blocks take commands on
+        self.forces = Forces(self.values, self.events.append)
         self.blocks = {name: self._start(plan, (kept or {}).get(name)) for name, plan in plant.blocks.items()}
         self.alarms = Alarms(plant.alarms, self.values, self._previous, self.events.append)
-        self.forces = Forces(self.values, self.events.append)
         self.experiments = Experiments(self)
 
     def _start(self, plan: BlockPlan, kept: Block | None) -> RunningBlock:
@@ -105,20 +107,25 @@ class Engine:
     def _announce(self, block: str, text: str) -> None:
         self.events.append(Event("block", block, "announced", text))
 
-    def publish(self, running: RunningBlock) -> None:
-        """Show a block's outputs and writable parameters as they stand between scans."""
+    def publish(self, running: RunningBlock, restored: Container[str] = ()) -> None:
+        """Show a block's outputs and writable parameters as they stand between scans.
+
+        Until the first scan a tag shows its `initial` value, unless its port is among those `restored`.
+        """
         plan, tags = running.plan, self.plant.tags
         for (port, key), slot in plan.outputs.items():
             value = getattr(running.block, port)
             value = checked(tags[slot], value if key is None else value[key])
-            self.values[slot] = value if tags[slot].initial is None or self._has_scanned() else tags[slot].initial
+            known = self.has_scanned() or (port in restored and value is not None)
+            shown = self.forces.own_values if slot in self.forces.own_values else self.values
+            shown[slot] = value if known or tags[slot].initial is None else tags[slot].initial
         self.publish_settings(running)
 
     def publish_settings(self, running: RunningBlock) -> None:
         for name, slot in running.plan.settings.items():
             self.values[slot] = checked(self.plant.tags[slot], getattr(running.block, name))
 
-    def _has_scanned(self) -> bool:
+    def has_scanned(self) -> bool:
         return next(iter(self.tasks.values())).last_tick is not None
 
     def scan(self, tick: int, stamp: float, samples: Samples = _NO_SAMPLES, commands: Sequence[Command] = ()) -> Frame:
@@ -135,7 +142,8 @@ class Engine:
 
         for task in self.tasks.values():
             last = task.last_tick
-            if last is None or tick // task.every > last // task.every:
+            # After a stall every task runs at once, or a slow one's old outputs would replace the safe values.
+            if last is None or tick // task.every > last // task.every or self._interrupted in task.pulses:
                 self._run(task, (task.every if last is None else tick - last) * self.period)
                 task.last_tick = tick
         if self.experiments.by_block:
@@ -164,13 +172,16 @@ class Engine:
             values[slot] = True
 
         marking = self.doubted or self.forces.by_slot
-        if not marking:
-            self.uncertain.clear()
+        if self.uncertain and not marking:
+            # A doubt stands until every task has run without it. Then all go, as a loop of wiring would keep its own.
+            marking = task is not self._slowest
+            if not marking:
+                self.uncertain.clear()
         for running in task.blocks:
             try:
                 running.step(dt)
             except Exception as error:  # one block's fault must not stop the others
-                self._contain(running, error)
+                self.contain(running, error)
             if marking:
                 self._mark(running)
         self.alarms.watch(task.name, dt)
@@ -189,7 +200,7 @@ class Engine:
             for slot in forced.keys() & plan.outputs.values():
                 self.forces.cover(slot)
 
-    def _contain(self, running: RunningBlock, error: Exception) -> None:
+    def contain(self, running: RunningBlock, error: Exception) -> None:
         """Stop a block that has raised. Its outputs are bad, and so safe, until a person restarts it."""
         name = running.plan.name
         log.error("block %s failed", name, exc_info=error)
@@ -203,9 +214,9 @@ class Engine:
 
     def _frame(self, time: float, stamp: float, replies: tuple[Reply, ...]) -> Frame:
         values, forced = self.values, self.forces.by_slot
-        outputs = tuple([safe if values[slot] is None else values[slot] for slot, safe in self._outputs])
         for slot in self._pulsed:
             values[slot] = True
+        outputs = tuple([safe if values[slot] is None else values[slot] for slot, safe in self._outputs])
         shown = tuple(values)
         while self._pulsed:
             values[self._pulsed.pop()] = False
@@ -237,7 +248,7 @@ class Engine:
         except InputError as refusal:
             raise Refused(f"{plan.name}.{name}: {refusal}") from None
         except Exception as error:
-            self._contain(running, error)
+            self.contain(running, error)
             raise Refused(f"{plan.name} failed on this command") from None
         if plan.type.declarations[name].role == "parameter":
             running.retuned.add(name)
@@ -252,9 +263,10 @@ class Engine:
                 block.command(name, getattr(running.block, name))
             block.restore(running.block.save(), lasting_only=True)
         except Exception:  # what it left behind may be why it failed
-            block = running.plan.create()
+            block, running.retuned = running.plan.create(), set()
         running.block, running.step, running.failed = block, self._bind(running.plan, block), False
         self.connect(running)
+        self.publish_settings(running)
         self.alarms.set_system(f"system.block.{running.plan.name}", False)
 
     def end_warm_up(self) -> None:

@@ -175,6 +175,11 @@ class Experiments:
             for name, test in self.by_block.items()
         )
 
+    def adopt(self, others: "Experiments") -> None:
+        """Keep the ended tests of the engine that this one replaces."""
+        self.by_block = {name: test for name, test in others.by_block.items() if name in self._engine.blocks}
+        self.statuses = tuple(status for status in others.statuses if status.block in self.by_block)
+
     def snapshot(self) -> dict[str, Any]:
         return {
             name: asdict(test) | {"plan": test.plan.model_dump(), "samples": test.samples.tolist()}

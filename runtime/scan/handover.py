@@ -4,6 +4,8 @@ import contextlib
 
 from ...config import Plant
 from ...config.changes import Comparison
+from ...controllers import Block
+from ...controllers.blocks.protection import CauseAndEffect
 from ...core.errors import InputError, Refused
 from .engine import Engine, RunningBlock
 
@@ -38,6 +40,7 @@ class Handover:
         new.time = old.time
         new.events += old.events
         new.doubted.update(moves[slot] for slot in old.doubted if slot in moves)
+        new.uncertain.update(moves[slot] for slot in old.uncertain if slot in moves)
         for slot, force in old.forces.by_slot.items():
             new.forces.by_slot[moves[slot]], new.forces.own_values[moves[slot]] = force, old.forces.own_values[slot]
         for name, task in new.tasks.items():
@@ -46,7 +49,9 @@ class Handover:
             task.pulses.update(moves[slot] for slot in before.pulses if slot in moves)
             earlier = {moves[slot]: value for slot, value in before.previous.items() if slot in moves}
             task.previous.update({slot: earlier.get(slot, new.values[slot]) for slot in task.previous})
+        new.alarms.begin_scan(old.time, 0.0)  # it may be saved before it has scanned
         new.alarms.resume(old.alarms.snapshot())
+        new.experiments.adopt(old.experiments)
 
         for name in self._kept:
             running, before = new.blocks[name], old.blocks[name]
@@ -58,7 +63,10 @@ class Handover:
             if name not in self._kept:
                 new.alarms.set_system(f"system.block.{name}", False)
         for name in self._comparison.affected:
-            new.blocks[name].block.rewired()
+            try:
+                new.blocks[name].block.rewired()
+            except Exception as error:  # too late to refuse: the kept blocks now read the new engine's tags
+                new.contain(new.blocks[name], error)
         for running in successors:
             new.publish_settings(running)
         return new
@@ -69,8 +77,8 @@ class Handover:
             if self._kept.get(name, running.block) is not running.block:
                 raise Refused(f"{name} was restarted meanwhile; try again")
             successor = self._new.blocks.get(name)
-            replaced = successor is None or successor.plan.type is not running.plan.type
-            if replaced and running.plan.type.protective and getattr(running.block, "tripped", False):
+            tripped = running.plan.type.protective and getattr(running.block, "tripped", False)
+            if tripped and not (successor and _can_hold_trip(successor.block, running.block)):
                 raise Refused(f"{name} is tripped, and only a reset may end that")
         for name, test in old.experiments.by_block.items():
             if test.state == "running":
@@ -104,3 +112,13 @@ class Handover:
         except ValueError:
             if not before.failed:
                 raise Refused(f"the state of {plan.name} does not fit its new form; give it a new name") from None
+
+
+def _can_hold_trip(successor: Block, tripped: Block) -> bool:
+    if type(successor) is not type(tripped):
+        return False
+    if isinstance(successor, CauseAndEffect) and isinstance(tripped, CauseAndEffect):
+        latched = {name for name, on in tripped.effect.items() if on}
+        lost_cause = tripped.first_out in tripped.causes.keys() - successor.causes.keys()
+        return latched.issubset(successor.effects) and not lost_cause
+    return True

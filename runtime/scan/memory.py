@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ...config.plant import MEMORY_LOST
 from ...core.errors import InputError
 from .engine import Engine, RunningBlock
 
@@ -54,7 +55,7 @@ def recall(engine: Engine, saved: dict[str, Any], stopped_for: float, resume: bo
             except InputError as error:
                 dropped.append(str(error))
     for name, stored in saved["blocks"].items():
-        running = engine.blocks.get(name)
+        running, trip_lost = engine.blocks.get(name), stored["state"].get("tripped") is True
         if running and stored["type"] == type_of(running):
             try:
                 for parameter, tuned in stored.get("retuned", {}).items():
@@ -62,10 +63,15 @@ def recall(engine: Engine, saved: dict[str, Any], stopped_for: float, resume: bo
                     if parameter in running.plan.settings and tuned["in_file"] == running.plan.in_file(parameter):
                         engine.tell(running, parameter, tuned["value"])
                 running.block.restore(stored["state"], lasting_only=not resume)
-                running.block.restarted()
+                trip_lost = False
+                if not engine.has_scanned():  # else a simulated warm-up has already started it afresh
+                    running.block.restarted()
             except ValueError:
                 dropped.append(f"the state of {name} no longer fits it")
-            engine.publish(running)
+            engine.publish(running, [port.name for port in running.block.declared("output") if resume or port.lasting])
+        if trip_lost:
+            dropped.append(f"the trip of {name} has no block to hold it")
+            engine.pulse(engine.plant.slots[MEMORY_LOST.name])
     engine.alarms.restore(saved["alarms"], stopped_for)
     return dropped
 

@@ -271,7 +271,8 @@ def retuned_tank():
 def test_after_a_short_stop_a_loop_resumes_without_a_bump():
     bench = retuned_tank()
     again = bench.restarted(TANK)
-    assert again.scan({"tank.temp": 55}).values == bench.scan().values
+    assert again.scan({"tank.temp": 55}).values == pytest.approx(bench.frame.values)
+    assert again.scan().values == pytest.approx(bench.scan().values)
 
 
 def test_after_a_long_stop_settings_come_back_but_not_the_integral():
