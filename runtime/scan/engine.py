@@ -45,6 +45,7 @@ class Task:
     previous: dict[int, Any] = field(default_factory=dict)  # for previous(), as this task's last scan left them
     pulses: set[int] = field(default_factory=set)  # momentary tags that this task has yet to see
     last_tick: int | None = None
+    rewiring: list[str] = field(default_factory=list)  # blocks that its next scan may bring an on-line change to
 
 
 class Engine:
@@ -181,7 +182,7 @@ class Engine:
             try:
                 running.step(dt)
             except Exception as error:  # one block's fault must not stop the others
-                self.contain(running, error)
+                self._contain(running, error)
             if marking:
                 self._mark(running)
         self.alarms.watch(task.name, dt)
@@ -190,6 +191,16 @@ class Engine:
             task.previous[slot] = values[slot]
         while task.pulses:
             values[task.pulses.pop()] = False
+        while task.rewiring:
+            self.rewire(self.blocks[task.rewiring.pop()])
+
+    def rewire(self, running: RunningBlock) -> None:
+        """Have a block absorb whatever step an on-line change brings to its inputs."""
+        try:
+            if not running.failed:
+                running.block.rewired()
+        except Exception as error:  # too late to refuse the change: the kept blocks now read this engine's tags
+            self._contain(running, error)
 
     def _mark(self, running: RunningBlock) -> None:
         """Pass uncertainty on to a block's outputs, and put any forces back on them."""
@@ -200,7 +211,7 @@ class Engine:
             for slot in forced.keys() & plan.outputs.values():
                 self.forces.cover(slot)
 
-    def contain(self, running: RunningBlock, error: Exception) -> None:
+    def _contain(self, running: RunningBlock, error: Exception) -> None:
         """Stop a block that has raised. Its outputs are bad, and so safe, until a person restarts it."""
         name = running.plan.name
         log.error("block %s failed", name, exc_info=error)
@@ -248,7 +259,7 @@ class Engine:
         except InputError as refusal:
             raise Refused(f"{plan.name}.{name}: {refusal}") from None
         except Exception as error:
-            self.contain(running, error)
+            self._contain(running, error)
             raise Refused(f"{plan.name} failed on this command") from None
         if plan.type.declarations[name].role == "parameter":
             running.retuned.add(name)

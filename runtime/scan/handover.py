@@ -14,7 +14,7 @@ class Handover:
     """Making one is slow, and may be done beside the running scan. `complete` is quick, and is done between scans."""
 
     def __init__(self, old: Engine, plant: Plant, comparison: Comparison) -> None:
-        self._old, self._comparison = old, comparison
+        self._old = old
         self._kept = {name: old.blocks[name].block for name in comparison.unchanged}
         self._new = Engine(plant, self._kept)
         #: Old slot to new, for the tags that mean what they meant.
@@ -25,6 +25,13 @@ class Handover:
             and plant.tags[place].source != "constant"
             and (plant.tags[place].kind, plant.tags[place].unit) == (tag.kind, tag.unit)
         }
+        self._affected = sorted(comparison.affected)
+        # The step reaches another task, or a previous(), only once its own task has run.
+        absorbing = [name for name in self._affected if plant.blocks[name].type.absorbs_steps()]
+        for task in {plant.blocks[name].task for name in self._affected}:
+            self._new.tasks[task].rewiring = [
+                name for name in absorbing if plant.blocks[name].task != task or self._new.tasks[task].previous
+            ]
         self._settings = [pair for pair in self._moves.items() if plant.tags[pair[1]].source == "setting"]
 
     def complete(self) -> Engine:
@@ -62,11 +69,8 @@ class Handover:
         for name in old.failed_blocks():
             if name not in self._kept:
                 new.alarms.set_system(f"system.block.{name}", False)
-        for name in self._comparison.affected:
-            try:
-                new.blocks[name].block.rewired()
-            except Exception as error:  # too late to refuse: the kept blocks now read the new engine's tags
-                new.contain(new.blocks[name], error)
+        for name in self._affected:
+            new.rewire(new.blocks[name])
         for running in successors:
             new.publish_settings(running)
         return new

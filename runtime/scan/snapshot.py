@@ -23,6 +23,7 @@ def snapshot(engine: Engine) -> dict[str, Any]:
             "last": None if task.last_tick is None else task.last_tick * engine.period,
             "previous": {names[slot]: value for slot, value in task.previous.items()},
             "pulses": sorted(names[slot] for slot in task.pulses),
+            "rewiring": list(task.rewiring),
         }
         for name, task in engine.tasks.items()
     }
@@ -63,6 +64,7 @@ def resume(plant: Plant, data: dict[str, Any]) -> Engine:
         if saved and saved["last"] is not None:
             task.last_tick = round(saved["last"] / engine.period)
             task.pulses.update(slots[pulse] for pulse in saved["pulses"] if pulse in slots)
+            task.rewiring = [block for block in saved.get("rewiring", ()) if block in engine.blocks]
             for slot in task.previous:
                 task.previous[slot] = saved["previous"].get(tags[slot].name, engine.values[slot])
     for name, saved in data["blocks"].items():

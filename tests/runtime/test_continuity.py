@@ -11,6 +11,7 @@ from heatloop.core.frames import Command, Samples
 from heatloop.runtime.scan.engine import Engine
 from heatloop.runtime.scan.handover import Handover
 from heatloop.runtime.scan.memory import recall, remember
+from heatloop.runtime.scan.snapshot import resume, snapshot
 from support import make_plant, plant_text
 
 FIELD = """
@@ -179,3 +180,11 @@ def test_a_force_that_ends_a_test_holds_from_its_first_scan():
     assert plant.scan(20.0, Command("force", "loop.out", 0, reason="test", duration=60))["loop.out"] == 0
     plant.changed(LOOP.replace("gain: 2", "gain: 3")).scan(20.0)
     assert [test.state for test in plant.frame.experiments] == ["failed"]
+
+
+def test_an_edit_in_a_slow_task_does_not_bump_a_loop_in_a_fast_one():
+    text = LOOP.replace("sp: 20", "sp: aim.out") + "  aim: {type: expression, task: slow, value: 20}\n"
+    plant = Bench(text).scan(20.0, times=15).changed(text.replace("value: 20", "value: 30"))
+    plant.engine = resume(plant.engine.plant, json.loads(json.dumps(snapshot(plant.engine))))
+    assert plant.scan(20.0, times=7)["loop.setpoint"] == 30
+    assert plant["loop.out"] == pytest.approx(50)
