@@ -47,7 +47,7 @@ class Link:
         self._refusals: dict[int, tuple[Value, str]] = {}
         self._scan_beats: dict[int, Value | None] = {slot: None for slot in outputs if tags[slot].heartbeat}
         self._beats_owed: set[int] = set()
-        self._beats_taken: dict[int, Value] = {}
+        self._taken: dict[int, Value] = {}  # unlike `_sent`, it outlasts a failure
 
     def deliver(self, values: Mapping[int, Value | None], uncertain: Collection[int] = ()) -> None:
         """New readings, with None for bad. The others stand."""
@@ -81,12 +81,12 @@ class Link:
         refused ones, and those last written more than `refresh` seconds ago.
         """
         with self._lock:
-            self.urgent = False
+            urgent, self.urgent = self.urgent, False
             beats: set[int] = set()
             if polling:
                 beats, self._beats_owed = self._beats_owed, beats
             for slot in beats:  # turned over from what the device has, as a sample of the scan's own might not change
-                self._wanted[slot] = not self._beats_taken.get(slot)
+                self._wanted[slot] = not self._taken.get(slot)
             oldest = time.monotonic() - (refresh or math.inf)
             slots = []
             for slot, value in self._wanted.items():
@@ -94,12 +94,21 @@ class Link:
                 if slot in self._scan_beats and value != self.tags[slot].safe:
                     owed = slot in beats  # an old beat, sent again, would pass for a new one
                 elif slot in self._refusals:
-                    owed = polling or self._refusals[slot][0] != value
+                    owed = polling or urgent or self._refusals[slot][0] != value
                 else:
                     owed = sent != value or (polling and (self.tags[slot].protection or when < oldest))
                 if owed:
                     slots.append(slot)
         return sorted(slots, key=lambda slot: not self.tags[slot].protection)
+
+    def newly_safe(self) -> list[int]:
+        """The outputs that stand at a safe value which the device has yet to take. Worth a try while it is lost."""
+        with self._lock:
+            return [
+                slot
+                for slot, value in self._wanted.items()
+                if value == self.tags[slot].safe and value != self._taken.get(slot) and slot not in self._scan_beats
+            ]
 
     def wanted(self, slot: int) -> Value:
         """An output's value. Ask just before sending it, so that it is never an old one."""
@@ -111,8 +120,7 @@ class Link:
             self._sent[slot] = (value, time.monotonic())
             self._refusals.pop(slot, None)
             self._writes += 1
-            if slot in self._scan_beats:
-                self._beats_taken[slot] = value
+            self._taken[slot] = value
 
     def refused(self, slot: int, value: Value, reason: str) -> None:
         """The device would not take this value, or it does not fit. The device counts as failed until one does."""
@@ -175,6 +183,8 @@ class ScanLink(Link):
                     self._scan_beats[slot] = value
                 elif safe or self._wanted.get(slot) != value:
                     self._wanted[slot], changed = value, True
+                    if slot not in self._scan_beats:  # a write that is never answered may yet be carried out
+                        self._taken.pop(slot, None)
                     if safe:  # sent whatever the device is thought to have, as another write may be under way
                         self._sent.pop(slot, None)
                         self.urgent = True
@@ -189,6 +199,12 @@ class ScanLink(Link):
     def settled(self) -> bool:
         """Each of those has been taken or refused."""
         return all(self._refusals.get(slot, (None,))[0] == self._wanted[slot] for slot in self.unsent())
+
+    def insist(self) -> bool:
+        """Have those that were refused tried again at once; returns whether there are any."""
+        if refused := any(slot in self._refusals for slot in self.unsent()):
+            self.urgent = True
+        return refused
 
     def health(self) -> dict[str, Any]:
         with self._lock:

@@ -21,6 +21,7 @@ from .threads import LoopThread
 log = logging.getLogger(__name__)
 FIRST_SAMPLES = 5.0  # s for which the start waits until every device has answered or failed
 LAST_WRITES = 5.0  # s for which a stop waits until the safe values have been taken
+_INSIST_FOR, _INSIST_EVERY = 2.0, 0.2  # s, when a safe value is refused at a stop: the device may only be busy
 _RESTART = 1.0  # s before a driver that has raised is run again
 
 
@@ -70,17 +71,26 @@ class DeviceField(Field):
 
     def _command(self, outputs: Sequence[Value | None], safe: bool) -> None:
         for link, driver, places in self._outputs:
-            changed = link.command({slot: outputs[place] for slot, place in places}, safe)
-            if changed and (thread := self._threads.get(type(driver))):
-                thread.call(driver.outputs_changed.set)
+            if link.command({slot: outputs[place] for slot, place in places}, safe):
+                self._wake(driver)
+
+    def _wake(self, driver: Driver) -> None:
+        if thread := self._threads.get(type(driver)):
+            thread.call(driver.outputs_changed.set)
 
     async def stop(self, outputs: Sequence[Value | None]) -> None:
         # A device that answered until now gets a second try, since the first may be lost with a single frame.
         last_try = {link: link.failures + 1 + link.connected for link in self._links}
+        deadline = time.monotonic() + LAST_WRITES
         self.write_safe(outputs)
         await _wait(
             lambda: all(link.settled() or link.failures >= last for link, last in last_try.items()), LAST_WRITES
         )
+        deadline = min(deadline, time.monotonic() + _INSIST_FOR)
+        while time.monotonic() < deadline and (busy := [driver for link, driver, _ in self._outputs if link.insist()]):
+            for driver in busy:
+                self._wake(driver)
+            await asyncio.sleep(_INSIST_EVERY)
         for link in self._links:
             if names := [link.tags[slot].name for slot in link.unsent()]:
                 log.error("device %s has not taken the safe values of %s", link.name, ", ".join(names))

@@ -8,6 +8,7 @@ from ...core.tags import Tag, Value
 from .settings import BIT_TABLES, FORMATS, Order, Register, Table
 
 _BYTE_RANGES = {"int8": range(-128, 128), "uint8": range(256)}
+_NEGATIVE = {*range(-128, 0), *range(128, 256)}  # an int8's, as a register may hold them
 
 
 def _swap_pairs(data: bytes) -> bytes:
@@ -32,6 +33,8 @@ class Codec:
         exact = inverse and math.isclose(inverse * register.scale, 1, rel_tol=1e-12)
         self._times, self._over = (1.0, float(inverse)) if exact else (register.scale, 1.0)
         self._no_value = [self._as_read(code) for code in register.no_value]
+        if self.type == "int8":  # not every device extends the sign
+            self._no_value += [code - 256 if code > 0 else code + 256 for code in self._no_value if code in _NEGATIVE]
         self._plain = tag.kind == "number" and self.type not in _BYTE_RANGES
 
     def _as_read(self, code: float) -> float:

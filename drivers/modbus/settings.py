@@ -1,6 +1,7 @@
 """How a plant file addresses a Modbus device."""
 
 import struct
+import sys
 from collections.abc import Hashable, Iterable
 from typing import Annotated, Literal, Self
 
@@ -21,6 +22,8 @@ FORMATS: dict[str, str] = {
     "int8": "h", "uint8": "H", "int16": "h", "uint16": "H", "int32": "i", "uint32": "I",
     "int64": "q", "uint64": "Q", "float32": "f", "float64": "d",
 }  # fmt: skip
+_LARGEST = {"float32": 3.4028235e38, "float64": sys.float_info.max}
+_LIKE_BITS = 1 << 30
 _TABLE_DIGITS: dict[str, Table] = {"0": "coil", "1": "discrete", "3": "input", "4": "holding"}
 
 
@@ -98,7 +101,13 @@ class Register(Settings):
             raise InputError("`scale` cannot be zero")
         span = 1 << 16 * self.size
         for code in self.no_value:
-            if not (abs(code) < 3.4e38 if "float" in self.type else code == int(code) and -span // 2 <= code < span):
+            if "float" in self.type and isinstance(code, int) and code >= _LIKE_BITS:
+                raise InputError(
+                    f"a float's `no_value` is its number, not its bits, and 0x{code:X} might be either; "
+                    "write it like 3.4028235e+38, the largest float32. NaN is always bad"
+                )
+            whole = code == int(code) and -span // 2 <= code < span
+            if not (abs(code) <= _LARGEST[self.type] if self.type in _LARGEST else whole):
                 raise InputError(f"the `no_value` {code} does not fit a {self.type}")
         return self
 

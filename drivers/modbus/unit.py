@@ -64,6 +64,8 @@ class Unit:
         await self._line.open(self.device.timeout)
         if self.link.urgent:
             await self.write(polling=False)
+        elif self.failures:  # it may be only the reads that fail
+            await self._write_all(self.link.newly_safe())
         if self.device.read_back:
             await self._read_back(self._read_backs)
         elif not self._reads:
@@ -118,7 +120,10 @@ class Unit:
         if self._openings != self._line.openings:
             self._openings = self._line.openings
             self.link.forget()
-        due = [self._outputs[slot] for slot in self.link.due(polling, self.device.refresh)]
+        await self._write_all(self.link.due(polling, self.device.refresh))
+
+    async def _write_all(self, slots: list[int]) -> None:
+        due = [self._outputs[slot] for slot in slots]
         spans = [[point] for point in due if point.bit is not None or self.device.writes == "single"]
         if self.device.writes != "single":
             whole = [point for point in due if point.bit is None]

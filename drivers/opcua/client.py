@@ -41,6 +41,7 @@ class Follower:
         link, device = self._link, self._link.settings
         inputs, outputs = Inputs(link, session), Outputs(link, session)
         looked, due = -math.inf, 0.0
+        await outputs.write_all(link.newly_safe())  # it may be only the subscription that fails
         while True:
             if (now := time.monotonic()) >= due:
                 due = now + device.poll
@@ -161,7 +162,9 @@ class Outputs:
         self._targets: dict[int, tuple[ua.NodeId, ua.VariantType]] = {}
 
     async def write(self, polling: bool) -> None:
-        due = self._link.due(polling, self._link.settings.refresh)
+        await self.write_all(self._link.due(polling, self._link.settings.refresh))
+
+    async def write_all(self, due: list[int]) -> None:
         if unknown := [slot for slot in due if slot not in self._targets]:
             await self._learn_types(unknown)
         await self._session.in_parts("write", [slot for slot in due if slot in self._targets], self._write)

@@ -38,6 +38,9 @@ class Terminals:
             value, memory = self._bench.values[point.slot], self._memory[point.table]
             if self._agreed.get(point, ...) == value:
                 continue
+            if value is None and point.bit is not None:  # `read` shows it, so that the other bits are kept
+                shown &= bool(point.encode_bad())
+                continue
             place = slice(2 * point.address, 2 * point.end)
             try:
                 data = point.encode_bad() if value is None else point.encode(value, bytes(memory[place]))
@@ -49,9 +52,13 @@ class Terminals:
         return shown
 
     def read(self, table: Table, address: int, count: int) -> bytes:
-        if not self._refresh(self._within(table, address, count)):
+        if not self._refresh(points := self._within(table, address, count)):
             raise Rejected(DEVICE_FAILURE)
-        return bytes(self._memory[table][2 * address : 2 * (address + count)])
+        image = self._memory[table][2 * address : 2 * (address + count)]
+        for point in points:
+            if point.bit is not None and self._bench.values[point.slot] is None and (code := point.encode_bad()):
+                image[2 * (point.address - address) : 2 * (point.end - address)] = code
+        return bytes(image)
 
     async def write(self, table: Table, address: int, data: bytes, peer: str) -> None:
         points, memory = self._within(table, address, len(data) // 2), self._memory[table]

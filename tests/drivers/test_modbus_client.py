@@ -199,3 +199,43 @@ def test_a_heartbeat_does_not_alias_and_stops_with_the_scans():
         assert all(one != other for one, other in pairwise(beats))
         field.polls(5)
         assert len(device.writes) == len(beats)
+
+
+VALVE = {"valve": "safe: 0, output: {device: d, table: holding, address: 1}"}
+
+
+def test_an_output_is_made_safe_once_although_the_reads_fail():
+    with FakeDevice({0: 1, 1: 0, 50: 2}) as device, Driven(plant(device.port, READ | VALVE, timeout="500ms")) as field:
+        field.write(valve=80.0)
+        wait_until(lambda: device.words[1] == 80)
+        sound = device.send
+        device.send = lambda connection, frame: sound(
+            connection, frame[:5] + b"\x03\x01\x03\x00" if frame[7] == 3 else frame
+        )
+        wait_until(lambda: field["a"] is None)
+        field.write(valve=0.0)
+        wait_until(lambda: device.words[1] == 0, 20)
+        writes, failures = len(device.writes), field.health()["failures"]
+        wait_until(lambda: field.health()["failures"] > failures + 3)
+        assert len(device.writes) == writes
+
+
+def test_an_output_is_made_safe_again_after_a_write_that_was_not_confirmed():
+    with FakeDevice({0: 1, 1: 9, 50: 2}) as device, Driven(plant(device.port, READ | VALVE, poll="1min")) as field:
+        field.write(valve=0.0)
+        wait_until(lambda: field.health()["writes"])
+        device.send = lambda connection, frame: connection.sendall(frame[:5] + b"\x03\x01\x03\x00")
+        field.write(valve=80.0)
+        wait_until(lambda: device.words[1] == 80 and field["a"] is None)
+        field.write(valve=0.0)
+        wait_until(lambda: device.words[1] == 0, 20)
+
+
+def test_a_stop_tries_again_when_the_device_is_busy():
+    with FakeDevice({1: 0}) as device:
+        with Driven(plant(device.port, VALVE, poll="1min")) as field:
+            field.write(valve=80.0)
+            wait_until(lambda: device.words[1] == 80)
+            answer, busy = device._answer, [b"\x86\x06"] * 2
+            device._answer = lambda *request: busy.pop() if busy else answer(*request)
+        assert device.words[1] == 0

@@ -95,3 +95,22 @@ def test_the_manuals_numbering_has_a_key_of_its_own():
 def test_mistakes_in_addresses(tags, message):
     with pytest.raises(InputError, match=message):
         make_plant(f"devices: {{d: {{driver: modbus-tcp, host: localhost}}}}\ntags: {tags}")
+
+
+@pytest.mark.parametrize("code", [-128, 0x80, 0xFF80])
+def test_an_int8_has_no_value_whether_or_not_its_sign_is_extended(code):
+    point = codec(type="int8", no_value=code)
+    assert [point.decode(bytes.fromhex("0080 FF80 0081"), at) for at in (0, 2, 4)] == [None, None, -127]
+
+
+@pytest.mark.parametrize(
+    ("code", "wire"),
+    [(3.4028235e38, "7F7F FFFF"), (-3.4028235e38, "FF7F FFFF"), (-9999, "C61C 3C00")],
+)
+def test_the_largest_float_can_mean_no_value(code, wire):
+    assert codec(type="float32", no_value=code).decode(bytes.fromhex(wire)) is None
+
+
+def test_a_bit_pattern_is_not_taken_for_a_floats_no_value():
+    with pytest.raises(ValueError, match=r"not its bits.*3\.4028235e\+38"):
+        codec(type="float32", no_value=0x7F7FFFFF)

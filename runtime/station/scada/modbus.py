@@ -4,6 +4,8 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Callable
 
+import numpy as np
+
 from ....config.services.servers import ModbusServing
 from ....core.errors import Refused
 from ....core.frames import Command
@@ -45,7 +47,7 @@ class Registers:
         points, values = self._within(table, address, count), self._station.current().values
         start = points[0].address
         image = bytearray(2 * (points[-1].end - start))
-        for point in points:
+        for point in sorted(points, key=lambda point: values[point.slot] is None):  # no bit may spoil a `no_value`
             place, value = slice(2 * (point.address - start), 2 * (point.end - start)), values[point.slot]
             try:
                 data = point.encode_bad() if value is None else point.encode(value, bytes(image[place]))
@@ -80,8 +82,8 @@ class Registers:
 
 
 def _as_meant(point: Codec, value: Value | None) -> Value | None:
-    """A float32 cannot hold 21.3, and its nearest may lie just outside a limit."""
-    return float(f"{value:.7g}") if point.type == "float32" and isinstance(value, float) else value
+    """A float32 cannot hold 21.3, and its nearest may lie just outside a limit. So: its shortest decimal."""
+    return float(str(np.float32(value))) if point.type == "float32" and isinstance(value, float) else value
 
 
 def _fits(point: Codec, value: Value | None) -> bool:

@@ -1,0 +1,66 @@
+"""The registers of the station and of the rig, without a socket."""
+
+import asyncio
+import struct
+from types import SimpleNamespace
+
+import pytest
+
+from heatloop.core.frames import Frame, Reply
+from heatloop.runtime.rig.bench import Bench
+from heatloop.runtime.rig.modbus import Terminals
+from heatloop.runtime.station.scada.modbus import Registers
+from support import make_plant
+
+PLANT = """
+tags:
+  total: {initial: 0, write: operator}
+  a: {initial: false}
+  b: {initial: false}
+servers:
+  modbus:
+    write: operator
+    map:
+      - {tag: total, reference: 40001, type: float32}
+      - {tag: a, reference: 30001, bit: 0, no_value: 0xFFFF}
+      - {tag: b, reference: 30001, bit: 1, no_value: 0xFFFF}
+"""
+
+
+def registers(written=None, **shown):
+    plant = make_plant(PLANT)
+
+    async def command(command):
+        written.append(command.value)
+        return Reply("", True, stored=True)
+
+    frame = Frame(0.0, 0.0, tuple(shown.get(tag.name) for tag in plant.tags))
+    station = SimpleNamespace(plant=plant, stale=False, command=command, current=lambda: frame)
+    return Registers(station, plant.settings.servers.modbus)
+
+
+@pytest.mark.parametrize("value", [21.3, 12345678.0, 1234567.5, 0.1, 0.0])
+def test_a_float32_is_written_as_it_was_meant(value):
+    written = []
+    asyncio.run(registers(written).write("holding", 0, struct.pack(">f", value), "peer"))
+    assert written == [value]
+
+
+@pytest.mark.parametrize(("a", "b", "wire"), [(None, False, "ffff"), (False, None, "ffff"), (False, True, "0002")])
+def test_a_bad_bit_makes_its_whole_register_no_value(a, b, wire):
+    assert registers(a=a, b=b).read("input", 0, 1).hex() == wire
+
+
+def test_a_bad_bit_on_the_rig_leaves_its_neighbours_as_they_were():
+    plant = make_plant("""
+        devices: {d: {driver: modbus-tcp, host: 127.0.0.1}}
+        tags:
+          a: {input: {device: d, reference: 30001, bit: 0, no_value: 0xFFFF}}
+          b: {input: {device: d, reference: 30001, bit: 1, no_value: 0xFFFF}}
+    """)
+    terminals, shown = Terminals(bench := Bench(plant)), []
+    terminals.add(plant.devices["d"])
+    for value in (True, None, False):
+        bench.set("a", value)
+        shown.append(terminals.read("input", 0, 1).hex())
+    assert shown == ["0001", "ffff", "0000"]
