@@ -85,6 +85,9 @@ def is_recording(path: Path) -> bool:
 def lines_in_file(path: Path) -> Generator[bytes]:
     try:
         with gzip.open(path) as file:
+            while file.read(2**20):  # the checksum comes last, and a damaged line may well look sound
+                pass
+            file.seek(0)
             yield from iter(lambda: file.readline(_LONGEST_LINE), b"")
     except (OSError, EOFError, zlib.error):
         raise InputError(f"{path} is damaged or cut short") from None

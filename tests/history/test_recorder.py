@@ -4,12 +4,13 @@ import asyncio
 import contextlib
 import subprocess
 import time
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
 from heatloop.core.frames import Event
-from heatloop.runtime.control.station_link import StationLink
+from heatloop.runtime.control.backlog import Backlog
 from heatloop.runtime.history import recorder
 from heatloop.runtime.history.queries import read_tags
 from heatloop.runtime.history.reader import reading
@@ -121,12 +122,40 @@ def test_constant_tags_cost_few_commits_and_few_bytes(tmp_path, monkeypatch):
     assert (tmp_path / "history.sqlite").stat().st_size < 0.3 * 600_000
 
 
+@pytest.mark.parametrize("changes", [(), (3,), (37, 38, 45), (99, 101), range(50, 90)])
+def test_a_change_waits_a_second_and_a_quarter_at_most_and_a_still_frame_ten(tmp_path, monkeypatch, changes):
+    plant, now, waits = make_plant(TAGS), 0.0, {}
+    history = recorder.Recorder(Briefing(plant, tmp_path, False, "one"), print)
+    added = 0
+
+    async def sleep(seconds):  # in virtual time, with a scan every 0.1 s
+        nonlocal now, added
+        now += seconds
+        while added / 10 <= now:
+            history.add(added, frame(plant, added / 10, temp=float(sum(tick <= added for tick in changes))))
+            added += 1
+        if now > 25:
+            raise TimeoutError
+
+    def write(frames):
+        waits.update({number: now - number / 10 for number, _ in frames})
+        return ""
+
+    monkeypatch.setattr(recorder, "time", SimpleNamespace(monotonic=lambda: now))
+    monkeypatch.setattr(recorder.asyncio, "sleep", sleep)
+    history._write, history._committed_at = write, now
+    with pytest.raises(TimeoutError):
+        asyncio.run(history._commit_regularly())
+    assert all(waits[tick] <= 1.25 for tick in changes)
+    assert 9 < max(waits.values()) <= 10.25
+
+
 def test_frames_that_control_had_to_drop_are_marked_once(tmp_path):
     plant = make_plant(TAGS)
-    link = StationLink(Briefing(plant, tmp_path, False, "one"), None, print)
+    backlog = Backlog(Briefing(plant, tmp_path, False, "one"))
     for second in range(10_005):
-        link.publish(frame(plant, second, [Event("alarm", "hot", "raised")] * (second == 1)))
-    assert [(each.number, len(each.content.events)) for each in link._rescued] == [(2, 1), (5, 0)]
+        backlog.add(frame(plant, second, [Event("alarm", "hot", "raised")] * (second == 1)))
+    assert [(each.number, len(each.content.events)) for each in backlog.take()] == [(2, 1), (5, 0)]
 
 
 def test_a_running_plant_outlives_a_full_disk_is_backed_up_and_loses_little_to_a_kill(plant_file, tmp_path):

@@ -63,6 +63,13 @@ def recorded(tmp_path_factory):
     return path
 
 
+def test_a_damaged_recording_is_refused_before_any_of_it_is_played(recorded, tmp_path):
+    sound = gzip.compress(gzip.decompress(recorded.read_bytes()), 0)
+    (damaged := tmp_path / "run.rec").write_bytes(sound.replace(b'"outputs":[', b'"outputs":[9', 1))
+    with pytest.raises(InputError, match="damaged"):
+        next(lines_in_file(damaged))
+
+
 def test_a_changed_plant_is_told_where_it_would_have_differed(recorded, plant_file, tmp_path):
     assert "are identical" in command("replay", recorded)
     said = command("replay", plant_file(TANK.replace("> 85", "> 86")), recorded)
