@@ -20,6 +20,8 @@ EXCEPTIONS = {
     ("DELETE", "/api/session"): "viewer",
     ("PUT", "/api/tags/{name}"): "operator",
     ("PUT", "/api/speed"): "operator",
+    ("GET", "/api/plant/file"): "engineer",
+    ("GET", "/api/plant/tuned"): "engineer",
     ("POST", "/api/alarms/{name}/{action}"): "operator",
 }
 

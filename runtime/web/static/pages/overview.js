@@ -52,7 +52,8 @@ async function blockCard(scope, title, type) {
 }
 
 export async function show(root, scope) {
-  const guessed = [...plant.measurements, ...plant.outputs].filter((name) => tagOf(name).kind === "number");
+  const wired = [...plant.measurements, ...plant.outputs];
+  const guessed = (wired.length ? wired : plant.results).filter((name) => tagOf(name).kind === "number");
   const declared = plant.key_figures.length > 0 || plant.picture;
   const figures = declared ? plant.key_figures : guessed.slice(0, MOST_FIGURES).map((tag) => ({ tag }));
   const blocks = h("div.stack");
@@ -69,7 +70,7 @@ export async function show(root, scope) {
     !plant.picture && [
       tagCard(scope, "Measurements", plant.measurements),
       tagCard(scope, "Outputs", plant.outputs),
-      !plant.block_types.pid && tagCard(scope, "Results", plant.results),
+      (!plant.block_types.pid || !wired.length) && tagCard(scope, "Results", plant.results),
     ],
   );
   if (plant.picture) return;

@@ -53,7 +53,7 @@ export function general(scope, block) {
     return row(h("span", { title: description }, words(port)), text);
   });
   return [
-    h("p.summary", block.summary.replaceAll("`", "")),
+    h("p.summary", block.summary.replace(/`|\[|\]\([^)]*\)/g, "")),
     main && sparkline(scope, [[main.signal, words(main.key ?? main.port)]]),
     part(
       "Outputs",

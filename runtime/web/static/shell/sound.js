@@ -42,7 +42,7 @@ export function soundButton(scope) {
   }
   // A browser makes no sound until the page has been touched, unless it is set up as a kiosk.
   if (navigator.getAutoplayPolicy?.("audiocontext") === "allowed" || navigator.userActivation?.hasBeenActive) start();
-  addEventListener("click", start, { once: true });
+  addEventListener("click", ({ target }) => audio || button.contains(target) || start(), { capture: true });
   button.addEventListener("click", () => {
     prefer("sound", wanted() && audio ? "off" : "on");
     start();
