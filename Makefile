@@ -12,16 +12,20 @@ demo: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --dist worksteal
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright
+	npm run --silent lint
 
 docs: .venv/installed
 	$(BIN)/python -m heatloop.config.reference
 
 benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/run.py
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --no-audit --no-fund
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
