@@ -22,15 +22,15 @@ class Backlog:
         self._unstored: deque[Numbered] = deque()  # sent, but wanted again if the station dies
         self._rescued: deque[Numbered] = deque(maxlen=MOST_EVENTS)
         self._number = self._sent = 0
-        self._packed = b""
+        self._packing: asyncio.Task[bytes] | None = None
 
     def __len__(self) -> int:
         return len(self._unsent) + len(self._unstored)
 
     async def packed_briefing(self) -> bytes:
         """Packed once, since a large plant takes longer than a scan may wait."""
-        self._packed = self._packed or await asyncio.to_thread(pack, self.briefing)
-        return self._packed
+        self._packing = self._packing or asyncio.create_task(asyncio.to_thread(pack, self.briefing))
+        return await asyncio.shield(self._packing)
 
     def add(self, content: object) -> bool:
         """When it is full the oldest values go, but their events stay. Returns whether that has happened."""

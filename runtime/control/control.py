@@ -35,6 +35,7 @@ log = logging.getLogger(__name__)
 SPEEDS = (0.1, 1000.0)
 MOST_COMMANDS_WAITING, MOST_COMMANDS_A_SCAN = 1000, 100
 _SHORTEST_FAST_FRAME = 0.1  # s between frames of a simulation that runs faster than real time
+_REST = 0.2  # of a scan's duration
 _NOTICE_STANDS = 60.0  # s for which a start's or a stall's alarm stays active; after that it waits to be acknowledged
 
 
@@ -122,6 +123,7 @@ class Control:
             self._keeper.restore(simulated=True, quietly=True)
             await asyncio.to_thread(self.field.bring_up, self.engine, False, [], time.time())
         self._keeper.restore(self._simulated)
+        await self.station.prepare()
         await self.field.start()
         gc.collect()
         gc.freeze()  # a full collection would otherwise walk the whole plant, in the middle of a scan
@@ -165,13 +167,16 @@ class Control:
             ended = clock()
             self.statistics.record(begun - deadline, ended - begun)
 
-            deadline += interval
+            # However long scans take, the links and the disk get a share of the time.
+            due, rested = deadline + interval, ended + _REST * (ended - begun)
+            deadline = due + max(math.ceil((rested - due) / interval), 0) * interval
+            if self._simulated and self.speed > 1:
+                deadline = max(due, rested)  # as fast as it will go
             await asyncio.sleep(deadline - clock())
-            skipped = int((clock() - deadline) / interval)
-            if skipped > 0:
-                deadline += skipped * interval
-                self.statistics.overruns += 1
-                self.statistics.skipped += skipped
+            deadline += max(int((clock() - deadline) / interval), 0) * interval
+            skipped = int((deadline - due) / interval + 1e-6)
+            self.statistics.overruns += skipped > 0
+            self.statistics.skipped += skipped
 
     def _scan(self, scans: int, skipped: int) -> None:
         engine, field = self.engine, self._wiring

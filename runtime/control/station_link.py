@@ -33,6 +33,10 @@ class StationLink:
         self._process: Any = None
         self._stopping = False
 
+    async def prepare(self) -> None:
+        """Do the slow part of briefing the station before there are scans for it to delay."""
+        await self._backlogs[0].packed_briefing()
+
     def publish(self, content: object) -> None:
         """Queue a frame or a reply."""
         self._dropped += self._backlogs[-1].add(content)
