@@ -124,7 +124,7 @@ def _downstream(plant: Plant, blocks: set[str], slots: set[int], through_loops: 
     """The blocks and tags that these reach. Unless `through_loops`, a block that can absorb a step ends the way."""
     readers: dict[int, list[str]] = {}
     for name, plan in plant.blocks.items():
-        for slot in plan.direct_reads:
+        for slot in (*plan.direct_reads, *plan.earlier_reads):
             readers.setdefault(slot, []).append(name)
     waiting = [*(blocks & plant.blocks.keys()), *(name for slot in slots for name in readers.get(slot, ()))]
     reached, slots = set(), set(slots)

@@ -143,12 +143,17 @@ def _extend_protection(table: TagTable, blocks: dict[str, BlockPlan]) -> None:
         if plan.type.protective or any(table.tags[slot].protection for slot in plan.outputs.values())
         for slot in plan.outputs.values()
     }
-    upstream = [slot for plan in blocks.values() if plan.type.protective for slot in plan.direct_reads]
+
+    def rests_on(plan: BlockPlan) -> list[int]:
+        # A protection looks back at what it guards; following that would take in the whole plant.
+        return [*plan.direct_reads, *(slot for slot in plan.earlier_reads if slot not in guarded)]
+
+    upstream = [slot for plan in blocks.values() if plan.type.protective for slot in rests_on(plan)]
     seen: set[int] = set()
     while upstream:
         if (slot := upstream.pop()) not in seen:
             seen.add(slot)
-            upstream += writers[slot].direct_reads if slot in writers else ()
+            upstream += rests_on(writers[slot]) if slot in writers else ()
     for slot in guarded | seen:
         table.change(slot, protection=True)
 

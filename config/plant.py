@@ -66,6 +66,10 @@ class BlockPlan:
     def expressions(self) -> list[Expression]:
         return [*self.inputs.values(), *self.formulas.values()]
 
+    @property
+    def earlier_reads(self) -> list[int]:
+        return [slot for expression in self.expressions() for slot in expression.reads_previous]
+
     @cached_property
     def direct_reads(self) -> tuple[int, ...]:
         """The slots whose uncertainty passes to the outputs. Anti-windup answers flow upstream, and do not."""

@@ -78,6 +78,9 @@ class Block(metaclass=_Declaring):
         """Runs instead of `step` while an input that the block needs is bad. All outputs then read as bad,
         unless this is overridden; an override sets them itself."""
 
+    def start_from(self, port: str, safe: Value) -> None:
+        """Before the first scan: this output is wired to a tag with this safe value."""
+
     def restarted(self) -> None:
         """The runtime has been stopped, and this block's saved state has just been restored."""
 

@@ -313,7 +313,7 @@ templates:
       boiler$n.outlet_temp: {description: Boiler $n outlet, unit: degC, range: [0, 200], input: {device: boiler$n, table: input, address: 2, type: float32}}
       boiler$n.water_flow: {description: Boiler $n water flow, unit: kg/s, range: [-2, 250], input: {device: boiler$n, table: input, address: 4, type: float32}}
       boiler$n.gas_flow: {description: Boiler $n gas flow, unit: m3/s, range: [-0.01, 0.6], input: {device: boiler$n, table: input, address: 6, type: float32}}
-      boiler$n.air_flow: {description: Boiler $n air flow, unit: m3/s, range: [-0.1, 6], input: {device: boiler$n, table: input, address: 8, type: float32}}
+      boiler$n.air_flow: {description: Boiler $n air flow, unit: m3/s, range: [-0.1, 6], protection: true, input: {device: boiler$n, table: input, address: 8, type: float32}}
       boiler$n.air_pressure: {description: Boiler $n air pressure, unit: kPa, range: [-0.1, 10], input: {device: boiler$n, table: input, address: 10, type: float32}}
       boiler$n.draught: {description: Boiler $n draught, unit: Pa, range: [-3000, 500], input: {device: boiler$n, table: input, address: 12, type: float32}}
       boiler$n.oxygen: {description: Boiler $n O₂ at the exit, unit: "%", range: [-0.5, 25], input: {device: boiler$n, table: input, address: 14, type: float32}}

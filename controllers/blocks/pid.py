@@ -160,6 +160,10 @@ class Pid(Block):
         self.last_pv = None  # the process has drifted meanwhile
         self.out = self._limited(self.out)
 
+    def start_from(self, port: str, safe: Value) -> None:
+        if port == "out" and self.initial is None:  # what it holds if it never gets a measurement
+            self.out = self.manual_out = self._limited(float(safe))
+
     def rewired(self) -> None:
         self.last_pv, self.started = None, True
         self.out = self._limited(self.out)

@@ -92,6 +92,9 @@ class Engine:
             if self.plant.tags[slot].write:
                 self.owners[slot] = (running, name)
         if kept is None:
+            for (port, _), slot in plan.outputs.items():
+                if (safe := self.plant.tags[slot].safe) is not None:
+                    block.start_from(port, safe)
             self.connect(running)
             self.publish(running)
         return running

@@ -9,7 +9,7 @@ from heatloop.core.errors import InputError
 from heatloop.core.frames import Samples
 from heatloop.runtime.scan.engine import Engine
 from heatloop.runtime.simulation import Simulation
-from support import make_plant
+from support import TANK, make_plant
 
 
 def pid(**keys):
@@ -187,3 +187,8 @@ def test_an_unselected_loop_waits_one_proportional_term_away():
     run.set("b", 80.5)
     run.advance("1s")
     assert run["lower.out"] == run["limit.out"] < run["flow.out"]
+
+
+def test_a_loop_that_has_never_had_a_measurement_holds_the_safe_value():
+    run = Simulation(make_plant(TANK.replace("safe: 0", "safe: 100")))
+    assert run.advance("1min").outputs == (100,)

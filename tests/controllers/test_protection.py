@@ -103,3 +103,7 @@ def test_the_plant_file_may_allow_a_force():
 def test_mistakes_in_a_sequence(old, new, message):
     with pytest.raises(InputError, match=message):
         make_plant(PLANT.replace(old, new))
+
+
+def test_what_a_cause_reads_from_the_last_scan_cannot_be_forced_either():
+    assert make_plant(PLANT.replace("margin.out < 0", "previous(margin.out) < 0")).lookup("temp")[1].protection

@@ -194,6 +194,7 @@ def test_every_sample_reaches_victoriametrics_through_an_outage_and_a_kill(tmp_p
             wait_until(lambda: export(live).get("sent_points"))
         wait_until(lambda: "system.export" in live.alarms() and export(live)["lag"] > 2)
         assert "cannot be reached" in export(live)["error"]
+        assert float(live.client.get("/metrics").text.split("\nheatloop_export_lag_seconds ")[1].split()[0]) > 2
         station = live.station()
         live.stop(lambda control: (station.kill(), control.kill()))
     with Live("demo", plant, "--data", data) as live:

@@ -43,6 +43,13 @@ class _Metrics(Collector):
             if isinstance(part, dict) and "ok" in part:
                 parts.add_metric([name], part["ok"])
         yield parts
+        history = report["history"]
+        yield GaugeMetricFamily("heatloop_history_bytes", "The size of the history", history["bytes"])
+        yield CounterMetricFamily("heatloop_history_lost_frames", "That the disk did not take", history["lost_frames"])
+        if export := report.get("export"):
+            yield GaugeMetricFamily("heatloop_export_lag_seconds", "How far the export is behind", export["lag"])
+            for name in ("sent_points", "rejected_batches", "lost_scans"):
+                yield CounterMetricFamily(f"heatloop_export_{name}", "Since the export began", export[name])
         if "scan" not in report:
             return
         scan = report["scan"]
