@@ -261,10 +261,10 @@ dashboard:
   key_figures:
     - {tag: network.supply_temp, normal: [65, 105]}
     - {tag: network.return_temp, normal: [35, 65]}
-    - {tag: network.differential, normal: [220, 280]}
+    - {tag: network.differential, title: Differential, normal: [220, 280]}
     - {tag: network.return_pressure, normal: [250, 380]}
-    - {tag: network.heat, normal: [3000, 19000]}
-    - {tag: house.efficiency, normal: [82, 93]}
+    - {tag: network.heat, title: Heat sent, normal: [3000, 19000]}
+    - {tag: house.efficiency, title: Efficiency, normal: [82, 93]}
   energy: [meter.gas, meter.heat_delivered, meter.heat_recovered, meter.gas_saved, meter.co2, meter.pump_electricity]
   energy_ratios:
     - {title: Efficiency, of: meter.heat_delivered, over: meter.gas, factor: 10404.6, unit: "%"}   # 100 × 3600 / 34.6
@@ -340,6 +340,7 @@ templates:
       boiler$n.available: {description: Boiler $n may be called}
       boiler$n.called: {description: Boiler $n is called}
       boiler$n.modulating: {description: Boiler $n is released to modulate}
+      boiler$n.power.out: {description: Boiler $n firing rate wanted, unit: "%"}
       boiler$n.firing_rate: {description: Boiler $n firing rate, unit: "%"}
       boiler$n.air_ratio: {description: Boiler $n air for each m³ of gas}
       boiler$n.exit_excess_air: {description: "Boiler $n α at the exit, from O₂"}
@@ -352,6 +353,7 @@ templates:
     blocks:
       boiler$n.protection:
         type: cause-and-effect
+        description: Boiler $n protection
         task: fast
         running: previous(boiler$n.burner.started)
         reset: boiler$n.reset or house.reset
@@ -400,6 +402,7 @@ templates:
 
       boiler$n.burner:
         type: sequence
+        description: Boiler $n burner
         task: fast
         state: boiler$n.state
         out: {gas: boiler$n.gas_valve, igniter: boiler$n.igniter, modulating: boiler$n.modulating}

@@ -66,7 +66,8 @@ class Station:
             self._notes.clear()
         self.history.add(message.number, content)
         if content.values:  # without them, it brings only the events of a frame that was dropped
-            self.frame, self._arrived = content, time.monotonic()
+            # One from the backlog is not live, however lately it came.
+            self.frame, self._arrived = content, time.monotonic() - max(time.time() - content.stamp, 0.0)
             self.ready.set()
             for listener in self.listeners:
                 listener(content)

@@ -9,7 +9,8 @@ def staging(**keys):
 
 def run(block, minutes, obeying=UNITS, **inputs):
     """The units that are called at the end. Those in `obeying` deliver one step after they are called."""
-    vars(block).update(inputs)
+    for name, value in inputs.items():
+        setattr(block, name, value)
     for _ in range(round(minutes * 6)):
         block.step(10.0)
         block.running = {unit: called and unit in obeying for unit, called in block.run.items()}

@@ -28,6 +28,7 @@ def test_change_write_back_and_roll_back(plant_file, tmp_path):
         assert result.stdout.startswith("tag spare added\nblock tank.loop changed: gain 2 → 3\nNothing was changed")
         assert heatloop("change", plant_file(edited.replace("100ms", "50ms"), "bad.yaml"), *on, "--yes").returncode == 2
         assert live.client.put("/api/plant/file", json={"text": "version: 1\nname: ["}).status_code == 422
+        assert live.client.post("/api/plant/preview", json={"text": TEXT + "#\n" * 150_000}).json()["count"] == 0
         assert running_text(live) == plant.read_text(encoding="utf-8") == TEXT
 
         assert heatloop("change", tmp_path / "edited.yaml", *on, "--yes").returncode == 0

@@ -55,7 +55,8 @@ class Gate:
             CALLER.set(calling)
             calling.check(self._need(method, scope["path"]))
             if method not in ("GET", "HEAD"):
-                receive = await _whole_body(connection, receive)
+                endpoint = getattr(self._route(method, scope["path"]), "endpoint", None)
+                receive = await _whole_body(connection, receive, getattr(endpoint, "largest_body", LARGEST_BODY))
             await self._app(scope, receive, send_guarded)
         except Denied as denied:
             if scope["type"] == "websocket":
@@ -86,10 +87,10 @@ class Gate:
         return match.groupdict().get("name", path) if match else path
 
 
-async def _whole_body(connection: HTTPConnection, receive: Receive) -> Receive:
+async def _whole_body(connection: HTTPConnection, receive: Receive, limit: int) -> Receive:
     """Read it within the limits, before any route acts on a part of it."""
-    too_large = Denied(413, f"the body is too large; the limit is {LARGEST_BODY // 1024} KiB")
-    if int(connection.headers.get("content-length", 0)) > LARGEST_BODY:
+    too_large = Denied(413, f"the body is too large; the limit is {limit // 1024} KiB")
+    if int(connection.headers.get("content-length", 0)) > limit:
         raise too_large
     body, more = bytearray(), True
     try:
@@ -100,7 +101,7 @@ async def _whole_body(connection: HTTPConnection, receive: Receive) -> Receive:
                     raise Denied(400, "the body was cut short")
                 body += message.get("body", b"")
                 more = message.get("more_body", False)
-                if len(body) > LARGEST_BODY:
+                if len(body) > limit:
                     raise too_large
     except TimeoutError:
         raise Denied(408, f"the body did not arrive within {BODY_PATIENCE:g} s") from None

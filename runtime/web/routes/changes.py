@@ -10,11 +10,12 @@ from pydantic import Field
 
 from ....config import Plant
 from ....config.changes import compare, load_successor
+from ....config.reading.document import LARGEST_FILE
 from ....config.write_back import write_back
 from ....core.errors import Refused
 from ....core.frames import Command
 from ....core.settings import Settings
-from ..access.callers import needs
+from ..access.callers import Endpoint, needs
 from ..common import TheStation, carry_out
 
 router = APIRouter(prefix="/api/plant")
@@ -27,6 +28,11 @@ class Version(Settings):
     files: dict[str, str] = {}
     """The texts of files that it names; the running plant's, unless given."""
     reason: str = Field(default="", max_length=500)
+
+
+def _takes_a_plant_file(endpoint: Endpoint) -> Endpoint:
+    endpoint.__dict__["largest_body"] = 2 * LARGEST_FILE
+    return endpoint
 
 
 def _preview(running: Plant, text: str, files: dict[str, str]) -> dict[str, Any]:
@@ -44,12 +50,14 @@ async def read_file(station: TheStation) -> dict[str, Any]:
 
 
 @router.post("/preview")
+@_takes_a_plant_file
 async def preview(station: TheStation, version: Version) -> dict[str, Any]:
     """What would differ, what would need a restart instead, and which outputs might step. Nothing is changed."""
     return await asyncio.to_thread(_preview, station.plant, version.text, version.files)
 
 
 @router.put("/file")
+@_takes_a_plant_file
 async def change(station: TheStation, version: Version) -> JSONResponse:
     """Swap it in between two scans, and store it as the plant file. The pages and servers then start again."""
     details = {"text": version.text, "files": version.files}
