@@ -7,42 +7,17 @@ import pytest
 from playwright.sync_api import expect
 
 from support import free_port, plant_text, wait_until
+from support.browser import SERVER_GONE, button, confirm, expect_link, fits, log_in, turn_to
 from support.live import Live
-from support.web import MARKUP, PASSWORD, PLANT, add_users
+from support.web import MARKUP, PLANT, add_users
 
 WIDTHS = {"desktop": 1440, "phone": 390}
-SERVER_GONE = ["ERR_CONNECTION_REFUSED", "ERR_CONNECTION_RESET", "ERR_EMPTY_RESPONSE", "WebSocket connection to"]
 
 
 @pytest.fixture(scope="module")
 def house(tmp_path_factory):
     with Live("demo", "--data", tmp_path_factory.mktemp("house")) as live:
         yield live
-
-
-def button(within, name):
-    return within.get_by_role("button", name=name, exact=True)
-
-
-def turn_to(page, title):
-    page.get_by_role("navigation").get_by_role("link", name=title).click()
-
-
-def confirm(page, value=None, verb="Confirm"):
-    if value is not None:
-        page.get_by_label("New value").fill(value)
-    button(page.get_by_role("dialog"), verb).click()
-    expect(page.get_by_role("dialog")).to_have_count(0)
-
-
-def expect_link(page, state):
-    expect(page.locator("body")).to_have_attribute("data-link", state)
-
-
-def fits(page):
-    return page.evaluate(
-        "[document.documentElement, document.querySelector('main')].every(e => e.scrollWidth <= e.clientWidth)"
-    )
 
 
 @pytest.mark.parametrize(("size", "n"), [("desktop", 1), ("phone", 2)])
@@ -149,17 +124,10 @@ def test_log_in_roles_forcing_and_markup_as_text(visit, tmp_path):
     add_users(tmp_path / "data")
     with Live("demo", tmp_path / "plant.yaml", "--data", tmp_path / "data") as live:
         page = visit(live.url)
-
-        def log_in(name):
-            page.get_by_label("Name").fill(name)
-            page.get_by_label("Password").fill(PASSWORD)
-            page.keyboard.press("Enter")
-            expect_link(page, "live")
-
-        log_in("viewer")
+        log_in(page, "viewer")
         expect(button(page, f"Set {MARKUP}")).to_be_disabled()
         button(page, "Log out").click()
-        log_in("engineer")
+        log_in(page, "engineer")
         button(page, f"Set {MARKUP}").click()
         confirm(page, "88")
         expect(page.get_by_label("Alarm banner")).to_contain_text(MARKUP)

@@ -1,6 +1,6 @@
 // The pages, in the order of the menu. Each is the module `PATH.js` here, which exports
 // `show(root, scope, values)`: the element to fill, a `Scope` that ends with the page, and the address's query.
-import { plant } from "../lib/plant.js";
+import { may, plant } from "../lib/plant.js";
 
 export const pages = [
   { path: "overview", title: "Overview", icon: "overview" },
@@ -10,5 +10,7 @@ export const pages = [
   { path: "energy", title: "Energy", icon: "energy", offered: () => plant.energy.length > 0 },
   { path: "journal", title: "Journal", icon: "journal" },
   { path: "tags", title: "Tags", icon: "tags" },
+  { path: "loops", title: "Loops", icon: "loops" },
   { path: "diagnostics", title: "System", icon: "diagnostics" },
+  { path: "plant-file", title: "Plant file", icon: "file", offered: () => may("engineer") },
 ];

@@ -77,6 +77,7 @@ export function pid(scope, block) {
     row("Output limits", meter(scope, out, limits), span(limits, out)),
     setpointLimits && row("Setpoint limits", span(setpointLimits, setpoint)),
     h("p", h("a", { href: link("trends", { tag: trended }) }, "Open in trends")),
+    h("p", h("a", { href: link("loops", { loop: block.name }) }, "Health and guided tuning")),
     folded(
       "Tuning",
       block.settings.map(({ port, signal }) => tagRow(scope, signal, words(port), { title: titled(words(port)) })),
