@@ -1,10 +1,10 @@
 // Putting proposed gains into the loop, and taking them out again.
 import { link } from "../lib/address.js";
 import { route } from "../lib/api.js";
-import { h, setText } from "../lib/dom.js";
+import { fill, h, setText } from "../lib/dom.js";
 import { may } from "../lib/plant.js";
 import { commandButton, confirm, send } from "../widgets/commands.js";
-import { table } from "../widgets/layout.js";
+import { row, table } from "../widgets/layout.js";
 import { GAINS, gainText, roundedGains, sameGains } from "./figures.js";
 import { step } from "./step.js";
 
@@ -31,7 +31,7 @@ export function applyStep(onchange) {
   const askToUndo = () => ask("Go back to the earlier gains of", "Undo", loop.undo, "undo");
   const apply = commandButton("Apply the gains", "engineer", askToApply, { class: "primary" });
   const undo = commandButton("Undo", "engineer", askToUndo);
-  const told = h("p", { role: "status" });
+  const [told, listed] = [h("p", { role: "status" }), h("div.facts")];
   const keep = h(
     "p.hint",
     "To prove new gains, step the setpoint from the faceplate. Then ",
@@ -45,9 +45,13 @@ export function applyStep(onchange) {
     const allowed = may("engineer") && loop.test?.state !== "running";
     apply.disabled = !allowed || !offered || inUse || !proposed.stable;
     undo.disabled = !allowed || !loop.undo;
+    fill(listed, offered && Object.entries(GAINS).map(([name, label]) => row(label, gainText(offered, name))));
     keep.hidden = !may("engineer") || !loop.undo;
     const usual = may("engineer") ? "The loop keeps its gains until you apply new ones." : "This needs an engineer.";
-    setText(told, inUse ? "✓ The loop is running on the proposed gains." : usual);
+    setText(
+      told,
+      inUse ? "✓ The loop is running on the proposed gains." : offered ? "Proposed, and not yet applied:" : usual,
+    );
   }
-  return { element: step(4, "Apply", told, keep, h("div.buttons", undo, apply)), show };
+  return { element: step(4, "Apply", told, listed, keep, h("div.buttons", undo, apply)), show };
 }

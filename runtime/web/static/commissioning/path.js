@@ -28,7 +28,7 @@ function summary(scope, { name, tags, pv_unit }, health) {
     ["Setpoint", tags.sp, pv_unit],
     ["Output", tags.op],
     ["Mode", `${name}.mode`],
-    ...Object.entries(GAINS).map(([gain, label]) => [label, `${name}.${gain}`, gain !== "gain" && "s"]),
+    ...Object.entries(GAINS).map(([gain, label]) => [label, `${name}.${gain}`]),
   ];
   function figure([label, signal, unit]) {
     const title = unit && !tagOf(signal).unit ? `${label} (${unitText(unit)})` : label;

@@ -27,9 +27,10 @@ function modelRows({ model, explained, residual, noise, gain_error, warnings }, 
     model.time_constant && row("Time constant", figure(model.time_constant, "s")),
     model.second_time_constant && row("Second time constant", figure(model.second_time_constant, "s")),
     row("Dead time", figure(Number(model.dead_time.toFixed(3)), "s")),
-    gain_error !== null && row("Gain known to", `±${percent(2 * gain_error)}`), // two standard errors
+    gain_error !== null && row("Gain known to", `±${percent(Math.max(2 * gain_error, 0.01))}`), // two standard errors
     row("Variance explained", `${(Math.floor(1000 * explained) / 10).toFixed(1)} %`),
-    row("Residual", `${figure(residual, pv_unit)}, with noise of ${figure(noise, pv_unit)}`),
+    row("Residual", figure(residual, pv_unit)),
+    row("Noise", figure(noise, pv_unit)),
     warnings.map((warning) => callout("", fullSentence(warning), true)),
   ];
 }
