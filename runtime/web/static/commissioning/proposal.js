@@ -20,7 +20,9 @@ const [COMFORTABLE, RINGING] = [1.7, 2]; // peak sensitivities
 const modelName = (kind) => (kind === "auto" ? "Best fit" : words(kind.replace("-", " ")));
 
 function modelRows({ model, explained, residual, noise, gain_error, warnings }, { pv_unit, op_unit }) {
-  const per = [op_unit, model.kind === "integrating" && "s"].filter(Boolean).map((unit) => ` per ${unitText(unit)}`);
+  const per = [op_unit || "unit", model.kind === "integrating" && "s"]
+    .filter(Boolean)
+    .map((unit) => ` per ${unitText(unit)}`);
   return [
     row("Fitted", `${modelName(model.kind)}, with dead time`),
     row("Process gain", figure(model.gain, pv_unit) + per.join("")),
@@ -113,7 +115,7 @@ export function gainsStep(scope, loop, choose) {
   const content = h("div.stack", choices(choose), compared);
   const steps = [
     ["setpoint", `After a setpoint step of ${figure(1, loop.pv_unit)}`, 1],
-    ["load", `After a load step worth ${figure(1, loop.op_unit)} of output`, 0],
+    ["load", `After a load step worth ${figure(1, loop.op_unit || "unit")} of output`, 0],
   ].map(([name, title, target]) => ({ name, title, target, drawing: plot(scope, loop, title) }));
   const previews = h(
     "section.card.previews",

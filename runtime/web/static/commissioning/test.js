@@ -7,7 +7,7 @@ import { field, row, tabs } from "../widgets/layout.js";
 import { callout, fullSentence, step } from "./step.js";
 
 const KINDS = {
-  step: "The output moves once and is held. Allow time for the measurement to level off.",
+  step: "After a tenth of the time, the output moves and is held. Allow time for the measurement to level off.",
   relay: "The output switches both ways, which keeps the measurement closer but says little about the steady gain.",
 };
 const SAFEGUARD = "It stops at once on a limit, an alarm or a bad value, and the loop is put back as it was.";
