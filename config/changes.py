@@ -94,7 +94,8 @@ def compare(old: Plant, new: Plant) -> Comparison:
     }
     found.affected, _ = _downstream(new, altered, constants, through_loops=True)
     _, stepping = _downstream(new, altered, constants, through_loops=False)
-    found.may_step = [new.tags[slot].name for slot in new.outputs if slot in stepping]
+    driving = {*new.outputs, *(slot for slot in stepping if new.tags[slot].safe is not None)}
+    found.may_step = [new.tags[slot].name for slot in sorted(driving & stepping)]
     return found
 
 

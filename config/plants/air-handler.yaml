@@ -241,10 +241,10 @@ dashboard:
   key_figures:
     - {tag: supply.temp, normal: [22, 27]}
     - {tag: wheel.speed, normal: [0, 0.5]}
-    - {tag: wheel.heat, normal: [-30, 120]}
+    - {tag: wheel.heat, title: Recovered, normal: [-30, 120]}
     - {tag: coil.heat, normal: [0, 70]}
     - {tag: unit.cost}
-    - {tag: unit.saving}
+    - {tag: unit.saving, title: Saving}
   energy: [meter.heat_recovered, meter.cold_recovered, meter.coil_heat, meter.gas, meter.electricity, meter.cost, meter.saving]
   energy_ratios:
     - {title: Heat recovered for each kWh of electricity, of: meter.heat_recovered, over: meter.electricity, unit: kWh}

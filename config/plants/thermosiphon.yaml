@@ -199,8 +199,8 @@ dashboard:
     - {tag: pipe.heat, normal: [500, 2700]}
     - {tag: bank.heat, normal: [30, 162]}
     - {tag: water.outlet_temp, normal: [25, 90]}
-    - {tag: pipe.gas_share, normal: [0, 5]}
-    - {tag: pipe.hours_over}
+    - {tag: pipe.gas_share, title: Gas in the pipes, normal: [0, 5]}
+    - {tag: pipe.hours_over, title: Time too hot}
   energy: [meter.heat_recovered, meter.heat_offered, meter.gas_saved]
   energy_ratios:
     - {title: Share recovered, of: meter.heat_recovered, over: meter.heat_offered, factor: 100, unit: "%"}

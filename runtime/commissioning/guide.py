@@ -69,6 +69,8 @@ def suggest_test(loop: Loop, frame: Frame) -> dict[str, Any] | None:
     (low, high), gains = loop.parameter("limits"), loop.gains(frame.values)
     size = 0.05 * (high - low) * (1 if out < low + 0.7 * (high - low) else -1)
     room = max(0.1 * abs(pv), abs(size) / gains.gain)
+    if allowed := loop.parameter("setpoint_limits"):  # a weak gain would suggest far too much
+        room = min(room, (allowed[1] - allowed[0]) / 4)
     duration = min(max(8 * gains.integral_time, 120 * loop.period, 30.0), 7200.0)
     limits = [float(f"{pv + side * room:.4g}") for side in (-1, 1)]
     return {"kind": "step", "size": float(f"{size:.2g}"), "duration": round(duration), "pv_limits": limits}

@@ -1,7 +1,7 @@
 // Edits to the plant file and the files beside it. They outlive a reload, which every change of the plant causes.
 import { plant } from "../lib/plant.js";
 
-const LARGEST = 256 * 1024; // bytes; the server's limit on a request
+const LARGEST = 8 * 1024 * 1024; // bytes; the server's limit on a request
 
 /** What this tab keeps over a reload, if it is allowed to. */
 export function kept(name) {
