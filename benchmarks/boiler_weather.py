@@ -1,10 +1,9 @@
-"""The boiler house through real weeks of weather, with and without each of its savings. It takes half an hour."""
+"""The boiler house through real weeks of weather, with and without each of its savings. It takes 20 minutes."""
 
 from concurrent.futures import ProcessPoolExecutor
-from itertools import pairwise
 
 from figures import Figure
-from support.boiler_house import BOILERS, control_quality, house, weather_from
+from support.boiler_house import BOILERS, control_quality, house, shortest_spell, weather_from
 
 WEEK = 7 * 86400
 WEEKS = {"coldest week": "2001-01-26 10:00", "spring week": "2001-04-11 01:00"}
@@ -18,16 +17,10 @@ VARIANTS = {
 
 
 def one_week(week, variant):
-    run, switchings = house(VARIANTS[variant], weather=weather_from(WEEKS[week])), {boiler: [] for boiler in BOILERS}
-
-    def note(time, event):
-        if event.text.endswith(("→ ignition", "→ post-purge")):
-            switchings[event.subject.removesuffix(".burner")].append(time)
-
-    run.on_event = note
+    run, events = house(VARIANTS[variant], weather=weather_from(WEEKS[week])), []
+    run.on_event = lambda time, event: events.append((time, event))
     found = control_quality(run, WEEK) if variant == "as built" else run.advance(WEEK) and {}
-    spells = [later - earlier for times in switchings.values() for earlier, later in pairwise(times)]
-    found["shortest_spell"] = min(spells, default=WEEK)
+    found["shortest_spell"] = shortest_spell(events, WEEK)
     found["starts"] = sum(run[f"{boiler}.starts"] for boiler in BOILERS)
     return found | {name: run[f"meter.{name}"] for name in ("gas", "pump_electricity", "heat_delivered")}
 

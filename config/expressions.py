@@ -218,7 +218,10 @@ class _Compiler:
                 return _Term(f"(not {term.code})", "boolean", guards=term.guards)
             case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
                 term = terms(operand)[0].require("number", "a sign")
-                return replace(term, code=f"(-{term.code})", whole="") if isinstance(sign, ast.USub) else term
+                if isinstance(sign, ast.UAdd):
+                    return term
+                negated = -term.literal if isinstance(term.literal, float) else None
+                return replace(term, code=f"(-{term.code})", whole="", literal=negated)
             case ast.BinOp(left=left, op=operator, right=right):
                 return self._arithmetic(operator, *terms(left, right))
             case ast.BoolOp(op=operator, values=operands):
@@ -261,6 +264,9 @@ class _Compiler:
             right = self._finite(right)
             guards = (*left.guards, *right.guards, f"not {right.code}")
             return _Term(f"({left.code} / {right.code})", guards=guards, may_overflow=True)
+        if isinstance(operator, ast.Pow) and right.literal == 2:
+            base = f"t{next(self._temporaries)}"
+            return _Term(f"(({base} := {left.code}) * {base})", guards=left.guards, may_overflow=True)
         if isinstance(operator, ast.Pow | ast.Mod):
             return self._helper("power" if isinstance(operator, ast.Pow) else "remainder", [left, right])
         raise InputError("`//`, `<<` and `>>` are not part of the expression language")
@@ -320,8 +326,16 @@ class _Compiler:
         if function in _PARTIAL:
             return self._helper(function, terms, terms[0].unit if function in ("round", "floor") else "")
         codes = [term.code for term in terms]
-        code = "min(max({}, {}), {})".format(*codes) if function == "clamp" else f"{function}({', '.join(codes)})"
+        if function == "clamp":
+            code = self._extreme("min", self._extreme("max", *codes[:2]), codes[2])
+        else:
+            code = self._extreme(function, *codes) if len(codes) == 2 else f"{function}({', '.join(codes)})"
         return _Term(code, unit=_alike(terms, f"the values of {function}()").unit, guards=_guards(terms))
+
+    def _extreme(self, function: str, first: str, second: str) -> str:
+        """`min` or `max` of two, written out, since calling either costs five times as much."""
+        one, other = f"t{next(self._temporaries)}", f"t{next(self._temporaries)}"
+        return f"({other} if ({one} := {first}) {'>' if function == 'min' else '<'} ({other} := {second}) else {one})"
 
 
 def _guards(terms: list[_Term]) -> tuple[str, ...]:
@@ -341,7 +355,7 @@ def _unit_of_sum(left: _Term, right: _Term, sign: str) -> str:
     if not (left.unit and right.unit):
         # A bare number may be a temperature or a difference, and 273.15 turns degC into K.
         unit = left.unit or right.unit
-        in_doubt = unit == "K" or (unit == "degC" and (sign == "-" or 273.15 in (left.literal, right.literal)))
+        in_doubt = unit == "K" or (unit == "degC" and (sign == "-" or {273.15, -273.15} & {left.literal, right.literal}))
         return "" if in_doubt else unit
     if right.unit == difference_unit(left.unit):
         return left.unit

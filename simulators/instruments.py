@@ -100,6 +100,7 @@ class SensorBank:
         self._lags = np.array([max(sensor.lag, 1e-9) for sensor in self._analogue])
         self._noises = np.array([sensor.noise for sensor in self._analogue])
         self._counts_per_unit = np.array([1 / (sensor.resolution or 2**-40) for sensor in self._analogue])
+        self._zeros = np.zeros(len(self._analogue))
         # Two streams, so that a fault on one sensor leaves the noise on all of them as it was.
         self._noise_source, self._spike_source = np.random.default_rng(seed).spawn(2)
         self._noise_rows: list[np.ndarray] = []
@@ -113,7 +114,7 @@ class SensorBank:
 
     def read(self, dt: float) -> list[Value | None]:
         """What each of `sensors` shows, `dt` seconds after the last reading."""
-        true = np.array([sensor.true for sensor in self._analogue], dtype=float)
+        true = np.fromiter([sensor.true for sensor in self._analogue], float, len(self._analogue))
         if dt != self._dt:
             self._dt, self._shares = dt, -np.expm1(-dt / self._lags)
         if self._lagged is None:
@@ -123,7 +124,7 @@ class SensorBank:
         if not self._noise_rows:
             self._noise_rows = list(self._noise_source.normal(size=(_NOISE_ROWS, len(true))) * self._noises)
         counts = np.rint((self._lagged + self._noise_rows.pop()) * self._counts_per_unit)
-        readings = (counts / self._counts_per_unit + 0.0).tolist()  # adding zero turns −0.0 into 0.0
+        readings = (counts / self._counts_per_unit + self._zeros).tolist()  # adding zero turns −0.0 into 0.0
         readings += [sensor.true for sensor in self._discrete]
         for place, sensor in self._faulty:
             last = self._readings[place] if self._readings else readings[place]

@@ -30,14 +30,14 @@ class _Units(Block):
 
     def _choose(self, duty: list[str], available: list[str], count: int, dt: float) -> list[str]:
         """The units on duty next: those that are, then the fewest hours first."""
+        least, most = math.inf, 0.0
         for unit, running in self.running.items():
-            if running:
-                self.run_time[unit] += dt
+            run_time = self.run_time[unit] = self.run_time[unit] + (dt if running else 0.0)
+            least, most = run_time if run_time < least else least, run_time if run_time > most else most
+        rotation_due = self.rotate_after and most - least >= self.rotate_after
+        if not rotation_due and len(duty) == count and set(duty).issubset(available):
+            return duty
         hours = self.run_time.__getitem__
-        if len(duty) == count and set(duty).issubset(available):
-            lead = max(self.run_time.values()) - min(self.run_time.values())
-            if not self.rotate_after or lead < self.rotate_after:
-                return duty
         duty = sorted((unit for unit in duty if unit in available), key=hours)
         resting = sorted((unit for unit in available if unit not in duty), key=hours)
         worn = duty and resting and self.rotate_after and hours(duty[-1]) - hours(resting[0]) >= self.rotate_after
@@ -47,10 +47,12 @@ class _Units(Block):
 
     def _call(self, duty: list[str], available: list[str]) -> None:
         """Call the duty units. One that is being relieved carries on until they all deliver."""
-        handing_over = not all(map(self.running.get, duty))
         for unit, called in self.run.items():
-            relieved = called and handing_over and bool(self.running[unit]) and unit in available
-            self.run[unit] = unit in duty or relieved
+            if unit in duty:
+                self.run[unit] = True
+            elif called:
+                handing_over = not all(map(self.running.get, duty))
+                self.run[unit] = handing_over and bool(self.running[unit]) and unit in available
 
 
 class Staging(_Units):

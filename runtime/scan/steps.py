@@ -53,14 +53,15 @@ def bind_step(plan: BlockPlan, block: Block, tags: Sequence[Tag], values: list[A
     writing, targets = [], []
     for (port, key), slot in plan.outputs.items():
         tag, place = tags[slot], given(slot)
+        target = f"values[{place}]"
+        targets.append(target)
+        writing.append(f"value = {attribute(port, key)}")
         if tag.kind == "number":
             low, high = map(given, tag.range) if tag.range else FINITE
-            fits = f"type(value) is float and {low} <= value and value <= {high}"
-        else:
-            fits = "value is False or value is True" if tag.kind == "boolean" else f"value is values[{place}]"
-        targets.append(f"values[{place}]")
-        writing.append(f"value = {attribute(port, key)}")
-        writing.append(f"{targets[-1]} = value if {fits} else checked(tags[{place}], value)")
+            writing.append(f"if type(value) is float and {low} <= value and value <= {high}: {target} = value")
+        # What the tag already holds was checked when it was put there.
+        branch = "elif" if tag.kind == "number" else "if"
+        writing.append(f"{branch} value is not {target}: {target} = checked(tags[{place}], value)")
 
     stepping = ["block.step(dt)"]
     if needed:

@@ -1,6 +1,7 @@
 """Measurements on the simulated boiler house."""
 
 from collections import Counter
+from itertools import pairwise
 
 from heatloop.config.weather import read_weather
 from heatloop.runtime.simulation import Simulation
@@ -48,6 +49,13 @@ def control_quality(run, seconds):
         "least_excess_air": least_air,
         "alarms": dict(alarms),
     }
+
+
+def shortest_spell(events, whole_run):
+    """The fewest seconds for which any burner fired or rested, from pairs of time and event."""
+    switched = [(time, event.subject) for time, event in events if event.text.endswith(("→ ignition", "→ post-purge"))]
+    each = [[time for time, burner in switched if burner == f"{boiler}.burner"] for boiler in BOILERS]
+    return min((later - earlier for times in each for earlier, later in pairwise(times)), default=whole_run)
 
 
 def throttling(fixed_speed):
