@@ -19,7 +19,7 @@ lint: .venv/installed-dev node_modules/.package-lock.json
 	npm run --silent lint
 
 docs: .venv/installed
-	$(BIN)/python -m heatloop.config.reference
+	$(BIN)/python -m heatloop.config.describing.reference
 
 benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/run.py

@@ -1,4 +1,4 @@
-"""What a benchmark reports. Each other module here has a `measure()` that yields figures."""
+"""What a benchmark reports. Each module in the folders here has a `measure()` that yields figures."""
 
 import time
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Run the benchmarks that are named, or all of them. Exits with 1 if a target is missed."""
+"""Run the benchmarks that are named, or all but the long ones. Exits with 1 if a target is missed."""
 
 import os
 import sys
@@ -8,17 +8,19 @@ from pathlib import Path
 import pytest
 
 HERE = Path(__file__).resolve().parent
+LONG = ("boiler_weather", "boiler_year", "wheel_season")  # these run only when they are named
 
 
 def main(names):
     sys.path.insert(0, str(HERE.parent / "tests"))  # for `support`
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    known = sorted(path.stem for path in HERE.glob("*.py") if "\ndef measure(" in path.read_text(encoding="utf-8"))
+    paths = [path for path in sorted(HERE.glob("*/*.py")) if "\ndef measure(" in path.read_text(encoding="utf-8")]
+    known = {path.stem: f"{path.parent.name}.{path.stem}" for path in paths}
     if unknown := set(names) - set(known):
         sys.exit(f"unknown benchmark {unknown.pop()}; choose from {', '.join(known)}")
     missed = False
-    for name in names or known:
-        module = import_module(name)
+    for name in names or [name for name in known if name not in LONG]:
+        module = import_module(known[name])
         print(f"\n{name}: {module.__doc__.splitlines()[0]}", flush=True)
         try:
             for figure in module.measure():

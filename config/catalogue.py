@@ -42,7 +42,7 @@ class Catalogue(Generic[Part]):
 @cache
 def _classes_in(package: str, base: type) -> dict[str, Any]:
     found = {}
-    for module in modules_in(package):
+    for module in modules_in(package, deep=base is Block):  # a driver's inner modules import heavy libraries
         for member in vars(module).values():
             if isinstance(member, type) and issubclass(member, base) and vars(member).get("type_name"):
                 found[vars(member)["type_name"]] = member

@@ -355,7 +355,8 @@ def _unit_of_sum(left: _Term, right: _Term, sign: str) -> str:
     if not (left.unit and right.unit):
         # A bare number may be a temperature or a difference, and 273.15 turns degC into K.
         unit = left.unit or right.unit
-        in_doubt = unit == "K" or (unit == "degC" and (sign == "-" or {273.15, -273.15} & {left.literal, right.literal}))
+        converts = {273.15, -273.15} & {left.literal, right.literal}
+        in_doubt = unit == "K" or (unit == "degC" and (sign == "-" or converts))
         return "" if in_doubt else unit
     if right.unit == difference_unit(left.unit):
         return left.unit

@@ -9,7 +9,7 @@ import sys
 import pytest
 from typer.main import get_command
 
-from heatloop.config.reference import reference_pages
+from heatloop.config.describing.reference import reference_pages
 from heatloop.config.scenario import load_scenario
 from heatloop.runtime.cli import application
 from heatloop.runtime.simulation.scenarios import play
@@ -19,7 +19,7 @@ PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
     for path in sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])
 }
-SELF_CONTAINED = ["README.md", "docs/tutorial.md", "docs/simulating.md"]
+SELF_CONTAINED = ["README.md", "docs/tutorial.md", "docs/testing/simulating.md"]
 
 
 def examples(language, page):

@@ -2,12 +2,20 @@
 
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from ...core.discovery import modules_in
 from ...core.errors import InputError
+
+_FIRST = ("demo", "new", "check", "simulate", "test", "rig", "run")  # in the order that a newcomer meets them
+
+
+class _Commands(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return [*_FIRST, *sorted(self.commands.keys() - _FIRST)]
 
 
 def _show_version(asked: bool) -> None:
@@ -29,13 +37,14 @@ def _options(
 
 def application() -> typer.Typer:
     app = typer.Typer(
+        cls=_Commands,
         callback=_options,
         no_args_is_help=True,
         add_completion=False,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
     )
-    for module in modules_in(__name__):
+    for module in modules_in(__name__, deep=True):
         if commands := getattr(module, "commands", None):
             app.add_typer(commands)
     return app

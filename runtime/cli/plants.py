@@ -28,7 +28,7 @@ def check(plant: PlantArgument) -> None:
 @commands.command()
 def schema() -> None:
     """Print the plant file's JSON schema, for an editor."""
-    from ...config.json_schema import plant_schema
+    from ...config.describing.json_schema import plant_schema
 
     print(json.dumps(plant_schema(), indent=1))
 
@@ -40,7 +40,7 @@ def new(
 ) -> None:
     """Start a plant file of your own, from a small example or from another plant."""
     from ...config import load_plant
-    from ...config.json_schema import plant_schema
+    from ...config.describing.json_schema import plant_schema
     from ...config.loader import STARTER
     from ...config.reading.text import as_saved
     from ..files import replacing

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ...config import Plant
-from ...config.changes import Comparison, compare, load_successor
+from ...config.editing.changes import Comparison, compare, load_successor
 from ...core.errors import InputError, Refused
 from ...core.frames import Command, Event, Frame, Reply, Samples
 from ..field import Field

@@ -3,7 +3,7 @@
 import contextlib
 
 from ...config import Plant
-from ...config.changes import Comparison
+from ...config.editing.changes import Comparison
 from ...controllers import Block
 from ...controllers.blocks.protection import CauseAndEffect
 from ...core.errors import InputError, Refused

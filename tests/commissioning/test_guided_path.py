@@ -8,7 +8,7 @@ from heatloop.runtime.commissioning.tuner import Tuner
 from heatloop.runtime.simulation import Simulation
 from support import bundled, heatloop, make_plant, wait_until
 from support.live import Live
-from support.retuning import DETUNED, retune
+from support.plants.retuning import DETUNED, retune
 
 TANK = """
     tasks: {main: 500ms}

@@ -56,7 +56,7 @@ SCRAPS = [
 ]
 LOGIC = """version: 1
 name: logic
-simulator: {model: "support.physics:Rig", seed: 1, warm_up: 2s}
+simulator: {model: "support.plants.physics:Rig", seed: 1, warm_up: 2s}
 supervision: {watchdog: 1s}
 dashboard: {key_figures: [{tag: clean, normal: [0, 1]}]}
 tags:

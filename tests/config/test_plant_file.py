@@ -4,7 +4,7 @@ import jsonschema
 import pytest
 
 from heatloop.config import load_plant
-from heatloop.config.json_schema import plant_schema
+from heatloop.config.describing.json_schema import plant_schema
 from heatloop.config.loader import STARTER, bundled_plants
 from heatloop.config.reading.yaml_tree import parse_yaml
 from heatloop.core.errors import InputError

@@ -4,8 +4,8 @@ import math
 import pytest
 
 from heatloop.controllers.blocks.dynamics import DeadTime, Lag, RateLimit, Totaliser
+from heatloop.controllers.blocks.equipment.metering import ExchangerMonitor, FlueGas, Orifice
 from heatloop.controllers.blocks.logic import Compare, Counter, Edge, Latch, OffDelay, OnDelay, Pulse
-from heatloop.controllers.blocks.metering import ExchangerMonitor, FlueGas, Orifice
 from heatloop.controllers.blocks.signals import Curve, Ratio, Select, SplitRange
 from heatloop.core.errors import InputError
 

@@ -1,4 +1,4 @@
-from heatloop.controllers.blocks.staging import DutyStandby, Staging
+from heatloop.controllers.blocks.equipment.staging import DutyStandby, Staging
 
 UNITS = ("a", "b", "c")
 

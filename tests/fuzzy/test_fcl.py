@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from heatloop.controllers.fuzzy import parse_fcl
 from heatloop.core.errors import FileMistakes
 from support import outside_data
-from support.fuzzy import HEATER, PUBLISHED, worst_error
+from support.plants.fuzzy import HEATER, PUBLISHED, worst_error
 
 
 def system(rules, output="TERM one := 1; METHOD : COGSS; DEFAULT := 0;", terms="", operators=""):

@@ -6,8 +6,8 @@ from heatloop.core.frames import Command
 from heatloop.core.settings import Attachment
 from heatloop.runtime.simulation import Simulation
 from support import heatloop, make_plant, plant_text
-from support.fuzzy import HEATER
 from support.live import Live
+from support.plants.fuzzy import HEATER
 
 PLANT = """
 tasks: {main: 100ms}

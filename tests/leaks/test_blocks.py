@@ -5,10 +5,13 @@ import random
 import pytest
 from iapws import IAPWS97
 
-from heatloop.controllers.blocks.leaks import MainsWater, MakeupBalance, MeterBalance, PressureTest, SensingWire
+from heatloop.controllers.blocks.leaks.crew import PressureTest, SensingWire
+from heatloop.controllers.blocks.leaks.makeup import MakeupBalance
+from heatloop.controllers.blocks.leaks.meters import MeterBalance
+from heatloop.controllers.blocks.leaks.water import MainsWater
 from heatloop.core.physics.pipes import BuriedPipe
 from heatloop.core.physics.water import density
-from support.heat_network import rig_detection
+from support.plants.heat_network import rig_detection
 
 
 def feed(block, minutes, makeup):

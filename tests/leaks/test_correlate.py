@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from heatloop.core.errors import InputError
 from heatloop.runtime.cli import application
-from support.sounds import recordings, save
+from support.plants.sounds import recordings, save
 
 A, B = recordings(1, 63.0, seconds=6)
 PIPE = ("--length", 200, "--sound-speed", 1250)

@@ -10,7 +10,7 @@ from heatloop.runtime.scan.engine import Engine
 from heatloop.runtime.scan.memory import recall, remember
 from heatloop.runtime.simulation import Simulation
 from support import heatloop, make_plant, plant_text
-from support.heat_network import SMALL, district, leak_trial, minute_plant, sound_running
+from support.plants.heat_network import SMALL, district, leak_trial, minute_plant, sound_running
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from heatloop.core.physics.hydraulics import Tree
 from heatloop.core.physics.pipes import BuriedPipe
 from heatloop.simulators.heat_network import HeatNetwork
 from support import make_plant
-from support.heat_network import SMALL, minute_plant
+from support.plants.heat_network import SMALL, minute_plant
 
 
 def simulator(seed=0, outdoor=-5.0, **keys):

@@ -6,7 +6,7 @@ import pytest
 from heatloop.core.frames import Command
 from heatloop.simulators.absorber import chemistry
 from support import bundled
-from support.absorber import STRATEGIES, absorber, trial
+from support.plants.absorber import STRATEGIES, absorber, trial
 
 
 def alarms(run):

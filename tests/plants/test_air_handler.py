@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from heatloop.controllers.blocks.metering import FrostPoint
-from support.heat_recovery import BEST_SPEEDS, formula_against_search, simulate, watch, wheel
+from heatloop.controllers.blocks.equipment.metering import FrostPoint
+from support.plants.heat_recovery import BEST_SPEEDS, formula_against_search, simulate, watch, wheel
 
 
 @pytest.mark.parametrize(("outdoor", "room"), BEST_SPEEDS)

@@ -8,7 +8,7 @@ from heatloop.core.frames import Command
 from heatloop.runtime.scan.engine import Engine
 from heatloop.runtime.scan.memory import recall, remember
 from heatloop.runtime.station.alarm_figures import most_within
-from support.boiler_house import BOILERS, balance_errors, control_quality, house, means, throttling, weather_from
+from support.plants.boiler_house import BOILERS, balance_errors, control_quality, house, means, throttling, weather_from
 
 
 def test_mass_and_energy_balance_through_a_trip_and_a_change_of_weather():

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from support import bundled
-from support.heat_recovery import simulate
+from support.plants.heat_recovery import simulate
 
 PLANTS = ("substation", "air-handler", "thermosiphon")
 

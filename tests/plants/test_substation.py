@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from heatloop.simulators.exchanger import Holdup
-from support.boiler_house import weather_from
-from support.heat_recovery import (
+from support.plants.boiler_house import weather_from
+from support.plants.heat_recovery import (
     bundled_plates,
     fitted_area_factor,
     outlets,

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from heatloop.simulators.heat_recovery.heat_pipe import HeatPipe
-from support.heat_recovery import resistance, settled_pipe, simulate, watch
+from support.plants.heat_recovery import resistance, settled_pipe, simulate, watch
 
 
 @pytest.mark.parametrize("vapour", [150, 200, 260, 320, 360])

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from heatloop.config.changes import compare, load_successor
+from heatloop.config.editing.changes import compare, load_successor
 from heatloop.controllers.blocks.dynamics import Totaliser
 from heatloop.core.errors import Refused
 from heatloop.core.frames import Command, Samples

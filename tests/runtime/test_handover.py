@@ -3,9 +3,9 @@ import weakref
 
 import pytest
 
-from heatloop.config.changes import compare, load_successor
+from heatloop.config.editing.changes import compare, load_successor
+from heatloop.config.editing.write_back import write_back
 from heatloop.config.loader import STARTER
-from heatloop.config.write_back import write_back
 from heatloop.core.errors import InputError
 from heatloop.core.frames import Command
 from heatloop.runtime.scan.engine import Engine

@@ -2,7 +2,7 @@ import statistics
 
 import pytest
 
-from support.physics import Rig
+from support.plants.physics import Rig
 
 
 def readings(rig, command, seconds, sensor=0, **faults):

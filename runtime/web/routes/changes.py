@@ -9,9 +9,9 @@ from fastapi.responses import JSONResponse
 from pydantic import Field
 
 from ....config import Plant
-from ....config.changes import compare, load_successor
+from ....config.editing.changes import compare, load_successor
+from ....config.editing.write_back import write_back
 from ....config.reading.document import LARGEST_FILE
-from ....config.write_back import write_back
 from ....core.errors import Refused
 from ....core.frames import Command
 from ....core.settings import Settings

@@ -1,0 +1,1 @@
+"""What is made from the declarations: the JSON schema and the reference pages."""

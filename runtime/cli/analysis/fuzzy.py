@@ -1,0 +1,48 @@
+"""The command that tries out a file of fuzzy rules."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import options
+from ..options import table_options
+
+commands = typer.Typer()
+
+
+@commands.command()
+def fuzzy(
+    file: Annotated[Path, typer.Argument(metavar="FILE.fcl", help="Rules in the Fuzzy Control Language.")],
+    table: Annotated[
+        Path | None, typer.Option(metavar="INPUTS.csv", help="Evaluate each row; print the inputs and outputs as CSV.")
+    ] = None,
+    strengths: Annotated[bool, typer.Option("--strengths", help="Add a column for each rule.")] = False,
+    plot: Annotated[Path | None, typer.Option(metavar="F.html", help="Plot the terms and control surfaces.")] = None,
+    at: Annotated[
+        list[str] | None, typer.Option(metavar="INPUT=VALUE", help="Hold an input here in the plots.")
+    ] = None,
+    function_block: Annotated[str | None, typer.Option(help="Which one; the first, unless given.")] = None,
+    encoding: options.Encoding = None,
+    delimiter: options.Delimiter = None,
+    decimal: options.Decimal = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Check fuzzy rules, evaluate them over a table, or plot them."""
+    from ....config.reading.text import read_text
+    from ....controllers.fuzzy import LARGEST_FCL, parse_fcl
+    from ...files import replacing
+    from ...fuzzy.plots import plot_system
+    from ...fuzzy.table import evaluate_table
+
+    system = parse_fcl(read_text(file, LARGEST_FCL), str(file), function_block)
+    if table:
+        reading = table_options(encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet)
+        sys.stdout.writelines(evaluate_table(system, table, reading, strengths))
+    if plot:
+        page = plot_system(system, file.name, at or []).html()
+        with replacing(plot) as written:
+            written.write(page)
+    if not table and not plot:
+        print(f"{file}: {len(system.rules)} rules, from {', '.join(system.inputs)} to {', '.join(system.outputs)}")

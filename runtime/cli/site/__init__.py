@@ -1,0 +1,1 @@
+"""Commands that run a plant in real time, or look after one that runs."""

@@ -1,0 +1,86 @@
+"""Commands that change the plant file of a running plant."""
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ....core.errors import InputError
+from ..options import PlantArgument
+from .live import DEFAULT_PORT
+
+if TYPE_CHECKING:
+    from ...client import Client
+
+commands = typer.Typer()
+Address = Annotated[str, typer.Option("--on", metavar="URL", help="The running plant. A token goes in HEATLOOP_TOKEN.")]
+Yes = Annotated[bool, typer.Option("--yes", help="Apply it without asking.")]
+LOCAL = f"http://127.0.0.1:{DEFAULT_PORT}"
+
+
+@commands.command()
+def change(
+    plant: PlantArgument,
+    address: Address = LOCAL,
+    yes: Yes = False,
+    reason: Annotated[str, typer.Option(help="For the journal.")] = "",
+) -> None:
+    """Show how an edited plant file differs from the running one, and swap it in."""
+    from ....config import load_plant
+
+    edited = load_plant(plant)
+    version = {"text": edited.text, "files": edited.files, "reason": reason}
+    with _connected(address) as client:
+        _offer(client, client.ask("POST", "/api/plant/preview", version), version, yes)
+
+
+@commands.command("write-back")
+def write_back(address: Address = LOCAL, yes: Yes = False) -> None:
+    """Write the gains that were tuned on line into the running plant's file."""
+    with _connected(address) as client:
+        tuned = client.get("/api/plant/tuned")
+        _offer(client, tuned, {"text": tuned["text"], "reason": "tuning written back"}, yes)
+
+
+@commands.command()
+def rollback(address: Address = LOCAL) -> None:
+    """Undo the last on-line change."""
+    with _connected(address) as client:
+        _tell(client.ask("POST", "/api/plant/rollback"), "Rolled back.")
+
+
+@contextlib.contextmanager
+def _connected(address: str) -> Iterator["Client"]:
+    from ...client import Client, Unreachable, token_from_environment
+
+    try:
+        with contextlib.closing(Client(address, token_from_environment())) as client:
+            yield client
+    except Unreachable as error:
+        raise InputError(str(error)) from None
+
+
+def _offer(client: "Client", preview: dict[str, Any], version: dict[str, Any], yes: bool) -> None:
+    for difference in preview["differences"]:
+        print(difference["text"])
+    if unlisted := preview["count"] - len(preview["differences"]):
+        print(f"and {unlisted} more")
+    if preview["obstacles"]:
+        raise InputError(f"Nothing was changed: {'; '.join(preview['obstacles'])}")
+    if preview["may_step"]:
+        print(
+            f"No loop stands between the change and these outputs, so they may step: {', '.join(preview['may_step'])}"
+        )
+    if not preview["count"]:
+        print("Nothing differs.")
+    elif yes or (sys.stdin.isatty() and typer.confirm("Apply it?")):
+        _tell(client.ask("PUT", "/api/plant/file", version), "Applied. `heatloop rollback` undoes it.")
+    else:
+        print("Nothing was changed; --yes applies it.")
+
+
+def _tell(answer: dict[str, Any], success: str) -> None:
+    print(success if answer["stored"] else answer["detail"].capitalize())
+    raise typer.Exit(0 if answer["stored"] else 1)

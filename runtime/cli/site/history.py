@@ -1,0 +1,112 @@
+"""Commands that work on a data folder, whether or not its plant is running."""
+
+import math
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from ....core.errors import InputError
+from ..options import duration_option
+
+if TYPE_CHECKING:
+    from ...history.reader import Reader
+    from ...history.sheets import Sheet
+
+commands = typer.Typer()
+Folder = Annotated[Path, typer.Argument(metavar="DATA", help="The data folder.")]
+Moment = Annotated[str | None, typer.Option(metavar="TIME", help="Like 2024-01-31 14:30; in --zone unless it says.")]
+
+
+@commands.command()
+def export(
+    folder: Folder,
+    tags: Annotated[
+        list[str] | None, typer.Option("--tag", metavar="TAG", help="A tag; * stands for any text. All unless given.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="F.csv|F.xlsx", help="Where to write; else CSV is printed.")
+    ] = None,
+    start: Moment = None,
+    end: Moment = None,
+    last: Annotated[str | None, typer.Option(metavar="6h", help="Only so long up to the newest sample.")] = None,
+    every: Annotated[str | None, typer.Option(metavar="1min", help="Resample; else every scan is a row.")] = None,
+    statistic: Annotated[Literal["mean", "min", "max", "last"], typer.Option(help="Of each span.")] = "mean",
+    zone: Annotated[str, typer.Option(help="The time zone, like Europe/Kyiv or +02:00.")] = "UTC",
+    quality: Annotated[bool, typer.Option("--quality", help="Add a column of quality for each tag.")] = False,
+    journal: Annotated[bool, typer.Option("--journal", help="Write the journal instead of samples.")] = False,
+    recording: Annotated[bool, typer.Option("--recording", help="Write the recording instead, for replay.")] = False,
+) -> None:
+    """Write tags from the history as CSV or xlsx, raw or resampled."""
+    from ...history import sheets
+    from ...history.reader import reading
+
+    local = sheets.find_zone(zone)
+    first, final = sheets.period(start, end, local)
+    seconds = None if every is None else duration_option("--every", every)
+    if journal + recording + bool(tags or every or quality) > 1:
+        raise InputError("--journal and --recording take a period, but not each other, --tag, --every or --quality")
+    if last and (start or end):
+        raise InputError("give --last, or --start and --end, but not both")
+    if out and out.resolve().parent == folder.resolve() and out.suffix.lower() not in (".csv", ".xlsx", ".rec"):
+        raise InputError(f"{out} could be one of the data folder's own files; give --out another name")
+
+    with reading(folder) as reader:
+        if last:
+            first = reader.state.last - duration_option("--last", last)
+        if recording:
+            return _write_recording(reader, out, first, final)
+        if journal:
+            return _write(sheets.journal_sheet(reader, first, final, local), out)
+        chosen = sheets.choose(reader, tags or ["*"])
+        if not (extent := reader.extent(first, final)):
+            raise InputError(f"there are no samples in that period; {sheets.describe_extent(reader, local)}")
+        if not (start and seconds):
+            first = extent[0]
+        if not (start or last or reader.resolves(*extent, seconds or 0.0)) and (oldest := reader.chunk_from(0)):
+            first = min(oldest.first, extent[1])
+        if seconds and not start:
+            first = sheets.rounded_down(first, seconds, local)
+        final = final if end and seconds else extent[1] + 1e-6 * math.isinf(final)
+        return _write(sheets.samples_sheet(reader, chosen, first, final, local, seconds, statistic, quality), out)
+
+
+def _write(sheet: "Sheet", out: Path | None) -> None:
+    from ...files import replacing
+    from ...terminal import progress_bar
+
+    if out is None:
+        sheet.write_csv(sys.stdout)
+        return
+    if out.suffix.lower() in (".xls", ".ods"):
+        raise InputError(f"{out}: a spreadsheet is written as .xlsx")
+    with replacing(out) as file, progress_bar(f"Writing {out}", sheet.count) as show_progress:
+        if out.suffix.lower() == ".xlsx":
+            rows = sheet.write_xlsx(file.buffer, show_progress)
+        else:
+            rows = sheet.write_csv(file, show_progress)
+    print(f"Wrote {rows:,} rows to {out}, with times in {sheet.zone}", file=sys.stderr)
+
+
+def _write_recording(reader: "Reader", out: Path | None, start: float, end: float) -> None:
+    import gzip
+
+    from ...files import replacing
+    from ...replay.recording import lines_in_history
+
+    if out is None:
+        raise InputError("--recording needs --out, such as run.rec")
+    with replacing(out) as file, gzip.GzipFile("", "wb", 6, file.buffer) as packed:
+        packed.writelines(lines_in_history(reader.database, start, end))
+
+
+@commands.command()
+def backup(
+    folder: Folder, target: Annotated[Path, typer.Argument(metavar="COPY", help="A new folder for the copy.")]
+) -> None:
+    """Copy a data folder consistently, even while its plant runs. To restore, run with --data COPY."""
+    from ...history.backup import back_up
+
+    back_up(folder, target)
+    print(f"Copied {folder} to {target}")

@@ -1,0 +1,133 @@
+"""Commands that run a plant in real time."""
+
+import logging
+import os
+import re
+import socket
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ....core.errors import InputError
+from ..options import Data, PlantArgument, Port
+
+if TYPE_CHECKING:
+    from ....config import Plant
+    from ...field import Field
+    from ...web.serving import Serving
+
+log = logging.getLogger(__name__)
+commands = typer.Typer()
+DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8000
+DATA_FOLDERS = Path("heatloop-data")
+
+Host = Annotated[str, typer.Option(help="The address to serve on; 0.0.0.0 for all. Any but loopback needs users.")]
+AllowHost = Annotated[list[str] | None, typer.Option(metavar="NAME", help="A further name that browsers may use.")]
+Tls = Annotated[bool, typer.Option("--tls", help="Serve HTTPS, with a self-signed certificate unless one is given.")]
+Certificate = Annotated[Path | None, typer.Option(help="Serve HTTPS with this PEM certificate chain.")]
+Key = Annotated[Path | None, typer.Option(help="Its PEM key, unless that is in the same file.")]
+
+
+@commands.command()
+def demo(
+    plant: PlantArgument = "boiler-house",
+    speed: Annotated[float, typer.Option(help="Times real time, from 0.1 to 1000.")] = 1.0,
+    port: Port = DEFAULT_PORT,
+    data: Data = None,
+    host: Host = DEFAULT_HOST,
+    allow_host: AllowHost = None,
+    tls: Tls = False,
+    tls_cert: Certificate = None,
+    tls_key: Key = None,
+) -> None:
+    """Run a plant live on its simulator, with the dashboard."""
+    from ....config import load_plant
+    from ...control.control import SPEEDS
+    from ...simulation.field import SimulatedField
+
+    if not SPEEDS[0] <= speed <= SPEEDS[1]:
+        raise InputError(f"--speed must be from {SPEEDS[0]:g} to {SPEEDS[1]:g}, not {speed:g}")
+    loaded = load_plant(plant)
+    data = data or default_folder(f"{loaded.name}-demo")
+    serving = _serving(data, host, allow_host or [], tls, tls_cert, tls_key)
+    run_live(loaded, SimulatedField(loaded), port, data, speed, serving)
+
+
+@commands.command()
+def run(
+    plant: PlantArgument,
+    port: Port = DEFAULT_PORT,
+    data: Data = None,
+    host: Host = DEFAULT_HOST,
+    allow_host: AllowHost = None,
+    tls: Tls = False,
+    tls_cert: Certificate = None,
+    tls_key: Key = None,
+) -> None:
+    """Run a plant live on its devices, with the dashboard."""
+    from ....config import load_plant
+    from ...devices import DeviceField
+
+    loaded = load_plant(plant)
+    data = data or default_folder(loaded.name)
+    serving = _serving(data, host, allow_host or [], tls, tls_cert, tls_key)
+    run_live(loaded, DeviceField(loaded), port, data, serving=serving)
+
+
+def default_folder(name: str) -> Path:
+    return DATA_FOLDERS / re.sub(r"[^\w-]", "_", name)
+
+
+def _serving(
+    data: Path, host: str, names: list[str], tls: bool, certificate: Path | None, key: Path | None
+) -> "Serving":
+    from ...web.access.users import Users
+    from ...web.serving import Serving, check_certificate, is_loopback, own_certificate
+
+    if not Users(data).all() and not is_loopback(host):
+        mend = f"heatloop user add NAME --role engineer --data {data}"
+        raise InputError(f"with no users, only loopback is served, not {host!r}; add one with `{mend}`")
+    if key and not certificate:
+        raise InputError("--tls-key needs --tls-cert")
+    if certificate:
+        check_certificate(certificate, key)
+    elif tls:
+        certificate, key = own_certificate(data, Serving(host, tuple(names)).host_names())
+    return Serving(host, tuple(names), *(str(path.resolve()) if path else None for path in (certificate, key)))
+
+
+def run_live(
+    plant: "Plant", field: "Field", port: int, data: Path, speed: float = 1.0, serving: "Serving | None" = None
+) -> None:
+    from ...control.control import Control, run_until_signalled
+    from ...logs import start_logging
+    from ...web.serving import Serving, is_loopback
+
+    start_logging()
+    serving = serving or Serving()
+    serving.bequeath()
+    if not serving.certificate and not is_loopback(serving.host):
+        log.warning("passwords and commands will cross the network in the clear; add --tls")
+    # Control holds the port, so that it is ours from the start and stays ours while a station is replaced.
+    with _listen(serving.host, port) as listener:
+        address = serving.url(listener.getsockname()[1])
+        run_until_signalled(
+            lambda: Control(plant, field, data, listener, speed),
+            lambda: print(
+                f"{plant.name} is running at {address} with its data in {data}. Ctrl-C stops it.", flush=True
+            ),
+        )
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        listener = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=256
+        )
+    except (OSError, TypeError) as error:
+        number = getattr(error, "errno", None) or 0
+        cause = os.strerror(number).lower() if number > 0 else "that is not an address of this machine"
+        raise InputError(f"cannot listen on port {port} of {host}: {cause}; give another --port or --host") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # connections inherit it
+    return listener

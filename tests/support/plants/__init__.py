@@ -1,0 +1,1 @@
+"""Trials and made-up data for the bundled plants and their methods."""
