@@ -22,9 +22,13 @@ PLANT = "tasks: {main: 100ms}\ntags: {wanted: {initial: 0, write: operator}}\nbl
 WATCH = json.dumps({"watch": ["wanted", *(f"meter{n}.out" for n in range(SHOWN))]})
 
 
-async def view(url, arrivals):
-    async with connect(url, proxy=None) as socket:
-        await socket.send(WATCH)
+def feed_of(live):
+    return live.url.replace("http", "ws") + "/api/live"
+
+
+async def view(live, watch, arrivals):
+    async with connect(feed_of(live), proxy=None) as socket:
+        await socket.send(watch)
         async for text in socket:
             await socket.send("{}")
             if value := json.loads(text)["values"].get("wanted"):
@@ -43,8 +47,10 @@ async def never_read(url):
 
 async def operate(live, viewers):
     """The delays from sending a write to each viewer's seeing it, the station's memory, and the scan's lateness."""
-    url, arrivals, sent, memory = live.url.replace("http", "ws") + "/api/live", {}, {}, []
-    jobs = [asyncio.create_task(view(url, arrivals) if n else never_read(url)) for n in range(viewers)]
+    arrivals, sent, memory = {}, {}, []
+    jobs = [
+        asyncio.create_task(view(live, WATCH, arrivals) if n else never_read(feed_of(live))) for n in range(viewers)
+    ]
     station = live.station()
     await asyncio.sleep(2)
     used, begun = sum(station.cpu_times()[:2]), time.monotonic()

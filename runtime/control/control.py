@@ -165,7 +165,7 @@ class Control:
             self._watchdog.timeout = max(self._watchdog_timeout, 5 * interval)
             self._scan(scans, skipped)
             ended = clock()
-            self.statistics.record(begun - deadline, ended - begun)
+            self.statistics.record(begun - deadline, ended - begun, scans)
 
             # However long scans take, the links and the disk get a share of the time.
             due, rested = deadline + interval, ended + _REST * (ended - begun)
@@ -223,6 +223,7 @@ class Control:
             self.station.report(
                 {
                     "pid": os.getpid(),
+                    "asyncio_tasks": len(asyncio.all_tasks()),
                     "started": self._started,
                     "speed": self.speed,
                     "scan": scan,

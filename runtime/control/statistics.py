@@ -14,10 +14,11 @@ class ScanStatistics:
         self._durations: deque[float] = deque(maxlen=RECENT_SCANS)
         self._lateness: deque[float] = deque(maxlen=RECENT_SCANS)
 
-    def record(self, lateness: float, duration: float) -> None:
-        self.scans += 1
+    def record(self, lateness: float, duration: float, scans: int = 1) -> None:
+        """A simulation that runs faster than real time does several `scans` at each deadline."""
+        self.scans += scans
         self._lateness.append(max(lateness, 0.0))
-        self._durations.append(duration)
+        self._durations.append(duration / scans)
 
     def report(self) -> dict[str, Any]:
         """Times are in seconds, over the recent scans."""
