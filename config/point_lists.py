@@ -154,6 +154,8 @@ def _tag(cells: Keys, entry: PointList, point: type[Address], direction: str) ->
     if keys.get("table") in ("coil", "discrete") or "bit" in keys:
         keys.pop("type", None)
     else:
+        if keys.get("type") == "":
+            raise InputError(f'its type is empty; give one under `defaults`, or `values: {{type: {{"": {SKIP}}}}}`')
         if "type" in keys:
             keys |= _type_named(str(keys["type"]), keys.get("order"))
         for key in entry.columns.keys() & {"scale", "divisor"} - cells.keys():

@@ -24,6 +24,7 @@ _CLOCK = re.compile(r"(local |utc )?(time|uhrzeit|zeit|время|час)").full
 _TEMPERATURE = re.compile(r"temp|dry.?bulb|темп|^(t|t2m|tout|t_out|oat|tmpc|outdoor|outside)$").search
 _OUTDOOR = re.compile(r"dry.?bulb|out|air|2m|ambient|außen|aussen|наруж|зовн|^temp(eratur|erature)?$").search
 _OTHER = re.compile(r"dew|wet|feels|apparent|soil|ground|indoor|room|supply|return|min|max").search
+_SCALE = re.compile(r"(?:(?:^|[\W_])o?|deg(?:rees?)?|temp(?:erature)?)(f|fahrenheit|k|kelvin)$").search
 _EPW_YEAR = 2001  # a typical year's months come from different years; this one is not a leap year
 
 
@@ -109,10 +110,10 @@ def _from_table(path: Path, column: str | None, options: TableOptions | None) ->
         raise InputError(f"{missing.place}: {needs}, but there are {missing.columns}") from None
     column = column or _temperature_column(table)
     temperatures = table.numbers(column)
-    unit = fold(table.unit(column) or re.split(r"[ _]", column)[-1]).lstrip("°ºo").removeprefix("deg").strip()
-    if unit in ("f", "fahrenheit"):
+    scale = _SCALE(fold(table.unit(column) or column))
+    if scale and scale[1].startswith("f"):
         temperatures = (temperatures - 32) / 1.8
-    elif unit in ("k", "kelvin"):
+    elif scale:
         temperatures = temperatures - 273.15
 
     candidates = [name for name in table.matching(_TIME) if name != column]

@@ -13,24 +13,7 @@ from .grids import Exact
 Decimal = Literal["point", "comma"]
 
 MISSING = frozenset(
-    {
-        "",
-        "-",
-        "--",
-        "---",
-        "—",
-        "–",
-        "?",
-        "nan",
-        "-nan",
-        "na",
-        "n/a",
-        "n.a.",
-        "null",
-        "none",
-        "bad",
-        "missing",
-    }
+    {"", "-", "--", "---", "—", "–", "?", "nan", "-nan", "na", "n/a", "n.a.", "null", "none", "bad", "missing"}
     | {"inf", "-inf", "+inf", "infinity", "-infinity", "∞", "#n/a", "#div/0!", "#value!", "#ref!", "#num!"}
     | {"#name?", "#null!", "#н/д", "#nv"}
 )

@@ -24,15 +24,19 @@ Wanted = str | Callable[[str], object]
 _UNIT = re.compile(r"\s*(?:\((.*)\)|\[(.*)\]|,\s*(\S+))$")
 _SUMMARY = re.compile(r"(grand |sub)?totals?|sum|summe|gesamt|average|avg|mean|min|max|count|итого|всего|разом")
 _SECONDS_IN = {
-    "ms": 0.001,
-    "s": 1,
-    "sec": 1,
-    "seconds": 1,
-    "min": 60,
-    "minutes": 60,
-    "h": 3600,
-    "hours": 3600,
+    name: seconds
+    for seconds, names in (
+        (1e-6, "us μs microsecond microseconds"),
+        (1e-3, "ms msec millis millisecond milliseconds мс"),
+        (1, "s sec secs second seconds sek с сек"),
+        (60, "min mins minute minutes minuten мин хв"),
+        (3600, "h hr hrs hour hours std stunden ч год"),
+        (86400, "d day days"),
+    )
+    for name in names.split()
 }
+_TIME_IN = re.compile(r"(?:t|time|elapsed|elapsed.time|zeit)[ _/](?:in.)?(\w+)|(millis|\w*seconds|minutes|hours)")
+_BLANKS = ("", "-", "--", "---", "—", "–")  # no value, but also no unit
 _BOOLEANS = {"true": 1.0, "false": 0.0}
 
 
@@ -125,7 +129,9 @@ class Table:
             raise self.error(error.place, str(error)) from None
 
     def _numeric_times(self, column: str, dates_only: bool) -> Times:
-        numbers, unit = self.numbers(column), fold(self.unit(column))
+        numbers, unit = self.numbers(column), fold(self.unit(column)).rstrip(".")
+        if not unit and (named := _TIME_IN.fullmatch(fold(self.columns[self.place(column)]))):
+            unit = named[1] or named[2]
         if np.isnan(numbers).any():
             raise self.error(int(np.isnan(numbers).argmax()), f"there is no time in column {quoted(column)}")
         low, high = numbers.min(), numbers.max()
@@ -136,7 +142,7 @@ class Table:
                 return Times(numbers / scale, True, 0.0)
         # Seconds do not come in steps this small, nor start this late.
         like_days = len(numbers) > 1 and 0 < np.median(np.diff(numbers)) < 0.05
-        if low >= 20_000 and high < 80_000 and unit not in _SECONDS_IN and (dates_only or like_days):
+        if low >= 20_000 and high < 80_000 and _SECONDS_IN.get(unit, 86400) == 86400 and (dates_only or like_days):
             seconds = numbers * 86400 + SPREADSHEET_EPOCH
             whole = np.round(seconds)  # a spreadsheet's days are rounded
             return Times(whole if np.abs(seconds - whole).max() < 0.05 else np.round(seconds, 3), True)
@@ -255,7 +261,9 @@ def _table(
         if numeric and not rows and not any(_is_data(cells[key]) for key in keys):
             if all(len(cell) <= 12 for cell in cells) and not all(cells[key].lower() in MISSING for key in keys):
                 units = [unit or cell.strip("()[]") for unit, cell in zip(units, cells, strict=False)]
-            if not any(_is_data(cell) for cell in cells) or any(cells[key].lower() not in MISSING for key in keys):
+            if any(cells[key].lower() not in MISSING for key in keys):
+                continue
+            if all(cells[key] in _BLANKS for key in keys) and not any(map(_is_data, cells)):
                 continue
         rows.append((line, cells))
     while numeric and rows and any(_SUMMARY.fullmatch(fold(cell).rstrip(":")) for cell in rows[-1][1]):

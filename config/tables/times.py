@@ -90,7 +90,9 @@ def _clock_times(cells: Sequence[str]) -> Times:
         elif hours is None:
             hours, cycle = 0, 3600.0
         seconds.append(_hour(int(hours), match[4]) * 3600 + minutes * 60 + rest)
-    wraps = np.cumsum(np.diff(seconds, prepend=seconds[0]) < -cycle / 2)
+    steps = np.diff(seconds, prepend=seconds[0])
+    onward = -1 if (steps < 0).sum() > (steps > 0).sum() and len(steps) > 2 else 1  # -1 for newest first
+    wraps = onward * np.cumsum(onward * steps < -cycle / 2)
     return Times(np.array(seconds) + wraps * cycle)
 
 

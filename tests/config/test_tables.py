@@ -126,6 +126,39 @@ def test_a_missing_value_is_never_a_number(saved):
     assert np.isnan(table.numbers("x")).tolist() == [True] * 5 + [False]
 
 
+@pytest.mark.parametrize("nothing", ["NaN", "n/a", "#DIV/0!"])
+def test_a_first_row_with_no_value_is_still_a_row(saved, nothing):
+    table = read_table(saved(f"temp,note\n{nothing},lost\n5,back\n"), ["temp"])
+    assert table.texts("note") == ["lost", "back"]
+
+
+@pytest.mark.parametrize(
+    ("header", "seconds"),
+    [("time (hr)", 3600), ("Time [msec]", 0.001), ("time_min", 60), ("t/ms", 0.001), ("Minutes", 60),
+     ("time (d)", 86400), ("time_s", 1), ("seconds of day", 1), ("time_stamp", 1)],
+)  # fmt: skip
+def test_plain_times_are_in_the_unit_that_the_header_names(saved, header, seconds):
+    table = read_table(saved(f"{header},x\n0,1\n2,1\n"), [header])
+    assert table.times(header).seconds.tolist() == [0, 2 * seconds]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_times_of_day_cross_midnight_oldest_or_newest_first(saved, order):
+    rows = ["23:58:00,1", "23:59:00,1", "00:00:00,1", "00:01:00,1"][::order]
+    times = read_table(saved("\n".join(["time,x", *rows])), ["time"]).times("time")
+    assert np.diff(times.seconds).tolist() == [60 * order] * 3
+
+
+@pytest.mark.parametrize(
+    ("header", "celsius"),
+    [("temp (degrees F)", -10), ("TempF", -10), ("temp/°F", -10), ("temp_f", -10), ("temp (oF)", -10),
+     ("temp roof", 14), ("temp (2m)", 14)],
+)  # fmt: skip
+def test_fahrenheit_however_it_is_named(saved, header, celsius):
+    weather = read_weather(saved(f"time,{header}\n2024-01-01 00:00,14\n2024-01-01 01:00,14\n"))
+    assert weather.temperature(0) == pytest.approx(celsius)
+
+
 def test_weather_is_interpolated_from_its_first_row_or_a_chosen_date(saved):
     weather = read_weather(saved(CLEAN))
     assert weather.temperature(1800) == pytest.approx(-5.625)
