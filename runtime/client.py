@@ -3,6 +3,7 @@
 import http.client
 import json
 import os
+import ssl
 from typing import Any
 from urllib.parse import quote, urlsplit
 
@@ -57,6 +58,10 @@ class Client:
                     raise
                 self.close()
                 status, reply = self._exchange(method, path, body)
+        except ssl.SSLCertVerificationError as error:
+            self.close()
+            mend = "to trust one of your own, such as dashboard-certificate.pem, put its path in SSL_CERT_FILE"
+            raise Unreachable(f"{self.address} has an untrusted certificate ({error.verify_message}); {mend}") from None
         except (OSError, http.client.HTTPException) as error:
             self.close()
             raise Unreachable(f"{self.address} does not answer: {error}") from None

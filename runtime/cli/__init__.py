@@ -2,6 +2,7 @@
 
 import os
 import sys
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -11,6 +12,7 @@ from ...core.discovery import modules_in
 from ...core.errors import InputError
 
 _FIRST = ("demo", "new", "check", "simulate", "test", "rig", "run")  # in the order that a newcomer meets them
+_PLANTS = Path(__file__).parents[2] / "config" / "plants"  # importing `config` would slow the help down
 
 
 class _Commands(TyperGroup):
@@ -31,14 +33,17 @@ def _options(
 ) -> None:
     """Control and monitoring for heat and process plants.
 
-    PLANT is a path or a bundled name. Exit codes: 0 for success, 1 for a failed check, 2 for bad input.
+    Start with `heatloop demo`. Exit codes: 0 for success, 1 for a failed check, 2 for bad input.
     """
 
 
 def application() -> typer.Typer:
+    bundled = ", ".join(sorted(path.stem for path in _PLANTS.glob("*.yaml")))
     app = typer.Typer(
         cls=_Commands,
         callback=_options,
+        epilog=f"\b\nA PLANT is a plant file, or one of the bundled plants:\n{bundled}",
+        context_settings={"help_option_names": ["--help", "-h"]},
         no_args_is_help=True,
         add_completion=False,
         rich_markup_mode=None,

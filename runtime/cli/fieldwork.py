@@ -1,39 +1,25 @@
 """Commands for commissioning a link."""
 
+import sys
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated
 
 import typer
 
 from ...core.errors import InputError, unknown
-from ...core.settings import Settings
-from .options import PlantArgument
+from .options import PlantArgument, checked
 
 commands = typer.Typer()
-Model = TypeVar("Model", bound=Settings)
-
-
-def _checked(model: type[Model], **options: Any) -> Model:
-    from pydantic import ValidationError
-
-    from ...config.reading.document import explain
-
-    try:
-        return model.model_validate({key: value for key, value in options.items() if value is not None})
-    except ValidationError as error:
-        problem = error.errors()[0]
-        option = [f"{str(key).replace('_', '-')}:" for key in problem["loc"][:1]]
-        raise InputError(" ".join([*option, explain(problem)])) from None
 
 
 def _fail(message: str) -> typer.Exit:
-    typer.echo(message, err=True)
+    print(message, file=sys.stderr)
     return typer.Exit(1)
 
 
 @commands.command()
 def probe(
-    target: Annotated[str, typer.Argument(metavar="HOST[:PORT]|SERIAL_PORT")],
+    target: Annotated[str, typer.Argument(metavar="DEVICE", help="HOST, HOST:PORT, or a serial port.")],
     address: Annotated[int | None, typer.Option(help="Counted from zero, as on the wire.")] = None,
     table: Annotated[str | None, typer.Option(help="holding (the default), input, coil or discrete.")] = None,
     reference: Annotated[str | None, typer.Option(help="In place of those two: 40001 and the like.")] = None,
@@ -44,7 +30,10 @@ def probe(
     stop_bits: Annotated[int, typer.Option(help="1 or 2.")] = 1,
     timeout: Annotated[str, typer.Option(metavar="TIME", help="How long an answer may take.")] = "1s",
 ) -> None:
-    """Read a Modbus register, and show it in every type and byte order. It never writes."""
+    """Show a Modbus register in every type and byte order.
+
+    It never writes.
+    """
     import asyncio
     import re
 
@@ -55,17 +44,17 @@ def probe(
 
     if address is None and reference is None:
         raise InputError("give --address, counted from zero, or --reference, such as 40001")
+    if address is not None and table is None and 30001 <= address <= 49999:
+        print(f"--address counts from zero; for a manual's {address}, give --reference {address}", file=sys.stderr)
     usual = None if reference else "holding"
-    place = _checked(settings.Register, table=table or usual, address=address, reference=reference).place
+    place = checked(settings.Register, table=table or usual, address=address, reference=reference).place
     common = {"unit": unit, "timeout": timeout}
     if re.match(r"[/\\]|\.+/|COM\d+$", target):
-        device = _checked(
-            settings.ModbusRtuDevice, port=target, baud=baud, parity=parity, stop_bits=stop_bits, **common
-        )
+        device = checked(settings.ModbusRtuDevice, port=target, baud=baud, parity=parity, stop_bits=stop_bits, **common)
     else:
         host, port = match.groups() if (match := re.fullmatch(r"(\[.*\]|[^:]*):(.*)", target)) else (target, None)
         kind = settings.ModbusRtuOverTcpDevice if rtu else settings.ModbusTcpDevice
-        device = _checked(kind, host=host.strip("[]"), port=port, **common)
+        device = checked(kind, host=host.strip("[]"), port=port, **common)
     try:
         data = asyncio.run(read_some(device, *place))
     except (NoAnswer, Rejected) as error:
@@ -94,7 +83,10 @@ def browse(
         Path | None, typer.Option(metavar="FILE", help="Only fetch the server's certificate, and show its SHA-256.")
     ] = None,
 ) -> None:
-    """Print an OPC UA server's variables as tags, ready to paste into a plant file. It never writes."""
+    """Print an OPC UA server's variables as tags.
+
+    They are ready to paste into a plant file. It never writes.
+    """
     import asyncio
 
     from ...drivers.opcua import browsing
@@ -104,7 +96,7 @@ def browse(
 
     keys = {"url": url, "certificate": certificate, "private_key": private_key, "trust": trust, "user": user}
     keys |= {"password": {"env": "HEATLOOP_OPCUA_PASSWORD"} if user else None, "plain_login": plain_login}
-    settings = _checked(OpcUaDevice, security="basic256sha256" if certificate else "none", timeout=10, **keys)
+    settings = checked(OpcUaDevice, security="basic256sha256" if certificate else "none", timeout=10, **keys)
     connector, start = Connector(settings, Path()), parse_node(node)
     try:
         if not save_certificate:
@@ -123,7 +115,10 @@ def certificate(
     host: Annotated[list[str] | None, typer.Option(help="A name or address by which this machine is reached.")] = None,
     days: Annotated[int, typer.Option(min=1, max=36500, help="How long it is valid.")] = 1825,
 ) -> None:
-    """Make a self-signed OPC UA certificate and its private key, for a client or a server."""
+    """Make an OPC UA certificate and its private key.
+
+    It is self-signed, and suits a client or a server.
+    """
     import socket
     from urllib.parse import quote
 
@@ -167,4 +162,7 @@ def registers(
         raise InputError(f"--format: {unknown('format', style, STYLES)}")
     if devices and style == "yaml":
         raise InputError("--format yaml is for the server's map; the devices' are in the plant file")
-    print_map(load_plant(plant), style, devices)
+    print_map(loaded := load_plant(plant), style, devices)
+    if not devices and loaded.settings.servers.modbus is None:
+        note = "is served once it has `servers: {modbus: {}}`. --devices gives its devices' addresses"
+        print(f"This map of {loaded.name} {note}.", file=sys.stderr)

@@ -1,18 +1,25 @@
-"""Arguments and options that several commands share."""
+"""Arguments and options that several commands share, and their checks."""
 
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from ...core.errors import InputError
+from ...core.errors import InputError, quoted
 
 if TYPE_CHECKING:
+    from pydantic import BaseModel
+
+    from ...config import Plant
     from ...config.tables import TableOptions
 
+Model = TypeVar("Model", bound="BaseModel")
+
 PlantArgument = Annotated[str, typer.Argument(metavar="PLANT", help="A plant file, or a bundled plant's name.")]
-Port = Annotated[int, typer.Option(min=0, max=65535, help="For the page and the API; 0 takes any free one.")]
-Data = Annotated[Path | None, typer.Option(help="The folder for history and retained state.")]
+CsvFile = Annotated[Path | None, typer.Option(metavar="F.csv", help="Write every tag as CSV.")]
+ReportFile = Annotated[Path | None, typer.Option(metavar="F.html", help="Write a report with plots.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
 Encoding = Annotated[str | None, typer.Option(help="The table's encoding, such as cp1251.")]
 Delimiter = Annotated[str | None, typer.Option(help="What separates the table's cells: a character, tab or space.")]
@@ -21,17 +28,24 @@ DateOrder = Annotated[str | None, typer.Option(metavar="dmy|mdy|ymd", help="How 
 Sheet = Annotated[str | None, typer.Option(help="The worksheet to read.")]
 
 
-def table_options(**given: Any) -> "TableOptions":
+def checked(model: type[Model], /, **given: Any) -> Model:
+    """Options, validated by a model whose keys have their names."""
     from pydantic import ValidationError
 
     from ...config.reading.document import explain
-    from ...config.tables import TableOptions
 
     try:
-        return TableOptions(**given)
+        return model.model_validate({key: value for key, value in given.items() if value is not None})
     except ValidationError as error:
         problem = error.errors()[0]
-        raise InputError(f"--{str(problem['loc'][0]).replace('_', '-')} {explain(problem)}") from None
+        option = [f"--{str(key).replace('_', '-')}" for key in problem["loc"][:1]]
+        raise InputError(" ".join([*option, explain(problem)])) from None
+
+
+def table_options(**given: Any) -> "TableOptions":
+    from ...config.tables import TableOptions
+
+    return checked(TableOptions, **given)
 
 
 def duration_option(option: str, text: str) -> float:
@@ -41,3 +55,34 @@ def duration_option(option: str, text: str) -> float:
         return parse_duration(text)
     except InputError as error:
         raise InputError(f"{option}: {error}") from None
+
+
+def pair(option: str, form: str, text: str) -> tuple[str, str]:
+    """Both sides of NAME=VALUE."""
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not (name and value):
+        raise InputError(f"{option} {quoted(text)}: write it like {form}")
+    return name, value
+
+
+def check_outputs(read: Iterable[Path | None], **written: Path | None) -> None:
+    """Refuse an option that would write over what the command reads, or over another of its results."""
+    taken = {path.resolve() for path in read if path}
+    for option, path in written.items():
+        if path is None:
+            continue
+        target, suffix = path.resolve(), path.suffix.lower()
+        if target in taken:
+            raise InputError(f"--{option} must differ from the other files that are read or written: {path}")
+        if target.parent in taken and suffix not in (".csv", ".xlsx", ".html", ".rec"):
+            raise InputError(f"{path} could be one of the data folder's own files; give --{option} another name")
+        taken.add(target)
+
+
+def check_csv(out: Path | None) -> None:
+    if out and out.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError(f"--out writes CSV here, which a spreadsheet opens; name it {out.with_suffix('.csv')}")
+
+
+def files_of(plant: "Plant") -> list[Path]:
+    return [plant.path, *(plant.path.parent / name for name in plant.files)]

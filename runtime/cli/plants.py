@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -35,10 +36,13 @@ def schema() -> None:
 
 @commands.command()
 def new(
-    name: Annotated[str, typer.Argument(help="The new plant's name; it is written to NAME.yaml.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The new plant's name; it is written to NAME.yaml.")],
     source: Annotated[str | None, typer.Option("--from", metavar="PLANT", help="The plant to copy.")] = None,
 ) -> None:
-    """Start a plant file of your own, from a small example or from another plant."""
+    """Start a plant file of your own.
+
+    It is a small heated tank, or a copy of another plant.
+    """
     from ...config import load_plant
     from ...config.describing.json_schema import plant_schema
     from ...config.loader import STARTER
@@ -64,4 +68,4 @@ def new(
             raise InputError(f"{target.parent}: cannot be made: {error.strerror}") from None
         with replacing(target) as file:
             file.buffer.write(as_saved(content))
-    print(f"Wrote {path}. Try it with: heatloop demo {path}")
+    print(f"Wrote {path}. Try it with: heatloop demo {shlex.quote(path.as_posix())}")

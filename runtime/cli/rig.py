@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...core.errors import InputError, quoted, unknown
-from .options import PlantArgument, duration_option
+from ...core.errors import InputError, unknown
+from .options import PlantArgument, duration_option, pair
 
 if TYPE_CHECKING:
     from ..rig.bench import Bench
@@ -43,7 +43,10 @@ def rig(
     certificate: Annotated[Path | None, typer.Option(help="The rig's own, for OPC UA devices with security.")] = None,
     private_key: Annotated[Path | None, typer.Option(help="The key of that certificate.")] = None,
 ) -> None:
-    """Serve a plant's simulator at its devices' addresses, in real time, for any controller to drive."""
+    """Serve a plant's simulator at its devices' addresses.
+
+    It runs in real time, for `run` or any other controller to drive.
+    """
     import asyncio
     import socket
 
@@ -51,22 +54,22 @@ def rig(
     from ..logs import start_logging
     from ..rig.bench import Bench
     from ..rig.serving import Ports, run_rig
+    from ..simulation.batch import parse_change
 
     loaded = load_plant(plant)
     if not loaded.devices:
         raise InputError(f"{loaded.name} has no `devices`, so there are no addresses to serve it at")
-    ends = dict(_pair("--serial", text) for text in serial or ())
+    ends = dict(pair("--serial", "DEVICE=PORT", text) for text in serial or ())
     for name in ends.keys() - loaded.devices.keys():
         raise InputError(f"--serial: {unknown('device', name, loaded.devices)}")
-    changes = [_timed("--set", text) for text in settings or ()]
-    values = [(name, loaded.settable(name).parse(text), time) for name, text, time in changes]
-    start = {name: value for name, value, time in values if time is None}
+    changes = [parse_change(loaded, text) for text in settings or ()]
+    start = {change.tag: change.value for change in changes if change.time is None}
     bench = Bench(loaded, start, cold, duration_option("--watchdog", watchdog) if watchdog else None)
     timeline = [_fault(bench, text) for text in faults or ()]
-    for name, value, time in values:
-        if time is not None:
-            bench.check(name, value)
-            timeline.append((time, partial(bench.set, name, value)))
+    for change in changes:
+        if change.time is not None:
+            bench.check(change.tag, change.value)
+            timeline.append((change.time, partial(bench.set, change.tag, change.value)))
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError:
@@ -76,33 +79,22 @@ def rig(
         asyncio.run(run_rig(bench, Ports(host, ends, opcua, certificate, private_key), listener, timeline))
 
 
-def _pair(option: str, text: str) -> tuple[str, str]:
-    name, _, value = text.partition("=")
-    if not name.strip() or not value.strip():
-        raise InputError(f"{option} takes NAME=VALUE, not {quoted(text)}")
-    return name.strip(), value.strip()
-
-
-def _timed(option: str, text: str) -> tuple[str, str, float | None]:
-    name, rest = _pair(option, text)
-    value, at, time = rest.partition("@")
-    return name, value.strip(), duration_option(option, time) if at else None
-
-
 def _fault(bench: "Bench", text: str) -> tuple[float, Callable[[], None]]:
     from pydantic import ValidationError
 
     from ...config.reading.document import explain
     from ..rig.bench import LinkFault
 
-    device, written, time = _timed("--fault", text)
+    device, rest = pair("--fault", "DEVICE=KIND[@TIME]", text)
+    written, timed, when = rest.partition("@")
+    time = duration_option("--fault", when) if timed else 0.0
     if device not in (known := [*bench.faults, "all"]):
         raise InputError(f"--fault: {unknown('device', device, known)}")
-    kind, _, size = written.partition(":")
+    kind, _, size = written.strip().partition(":")
     try:
         fault = LinkFault.model_validate(
             {"fault": kind} | ({"delay" if kind == "delay" else "code": size} if size else {})
         )
     except ValidationError as error:
         raise InputError(f"--fault: {explain(error.errors()[0])}") from None
-    return time or 0.0, partial(bench.set_fault, device if device in bench.faults else None, fault)
+    return time, partial(bench.set_fault, device if device in bench.faults else None, fault)

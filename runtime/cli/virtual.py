@@ -1,17 +1,24 @@
 """Commands that simulate a plant, and test it."""
 
 import contextlib
+import sys
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ...core.errors import InputError
 from . import options
-from .options import PlantArgument, duration_option, table_options
+from .options import PlantArgument, check_csv, check_outputs, duration_option, files_of, table_options
+
+if TYPE_CHECKING:
+    from ...config import Plant
+    from ...config.scenario import Scenario
+    from ..simulation.summary import Summary
 
 commands = typer.Typer()
+_MOST_LISTED = 12
 
 
 @commands.command()
@@ -24,9 +31,9 @@ def simulate(
     ] = None,
     weather: Annotated[Path | None, typer.Option(help="Outdoor temperature, from a table or an EPW file.")] = None,
     start: Annotated[str | None, typer.Option(metavar="DATE", help="Where in the weather to start.")] = None,
-    out: Annotated[Path | None, typer.Option(metavar="F.csv", help="Write every tag as CSV.")] = None,
-    every: Annotated[str, typer.Option(help="Time between rows.")] = "1s",
-    report: Annotated[Path | None, typer.Option(metavar="F.html", help="Write a report with plots.")] = None,
+    out: options.CsvFile = None,
+    every: Annotated[str, typer.Option(metavar="TIME", help="Time between rows.")] = "1s",
+    report: options.ReportFile = None,
     record: Annotated[Path | None, typer.Option(metavar="F.rec", help="Write a recording, for `replay`.")] = None,
     cold: Annotated[bool, typer.Option("--cold", help="Start from rest.")] = False,
     seed: Annotated[int | None, typer.Option(min=0, help="Of the sensors' noise.")] = None,
@@ -42,7 +49,7 @@ def simulate(
     from ...config.weather import read_weather
     from ..files import replacing
     from ..simulation.batch import Batch, parse_change
-    from ..terminal import print_table, progress_bar
+    from ..terminal import progress_bar
 
     loaded, seconds, outdoors = load_plant(plant), duration_option("--for", duration), None
     if weather:
@@ -53,9 +60,8 @@ def simulate(
         outdoors = outdoors.starting(start, table.date_order) if start else outdoors
     elif start:
         raise InputError("--start chooses a date in the weather, so it needs --weather")
-    files = [path.resolve() for path in (loaded.path, weather, out, report, record) if path]
-    if len(set(files)) < len(files):
-        raise InputError("--out, --report and --record must differ from each other, and from the files that are read")
+    check_outputs([*files_of(loaded), weather], out=out, report=report, record=record)
+    check_csv(out)
     timed = [parse_change(loaded, text) for text in changes or ()]
     batch = Batch(loaded, seconds, duration_option("--every", every), timed, outdoors, cold, seed)
 
@@ -65,8 +71,28 @@ def simulate(
             summary = batch.run(csv_file, show_progress, record)
         if report_file:
             report_file.write(summary.report(batch.conditions()).html())
+    _print_summary(summary)
+    _mention_unfed(loaded, {change.tag for change in timed})
+
+
+def _print_summary(summary: "Summary") -> None:
+    from ...core.units import format_duration
+    from ..terminal import print_table
+
     print_table(summary.HEADER, [trace.figures() for trace in summary.traces.values()])
+    raised = [(at, event) for at, event in summary.events if (event.kind, event.action) == ("alarm", "raised")]
     print(f"Alarms raised: {summary.alarm_count}")
+    for at, event in (listed := raised[:_MOST_LISTED]):
+        print(f"  at {format_duration(at)}, {event.subject}: {event.text}")
+    if listed and summary.alarm_count > len(listed):
+        print(f"  and {summary.alarm_count - len(listed)} more")
+
+
+def _mention_unfed(plant: "Plant", given: set[str]) -> None:
+    inputs = [tag.name for tag in plant.tags if tag.source == "input" and not tag.name.startswith("system.")]
+    if not plant.simulator and (unfed := [name for name in inputs if name not in given]):
+        names = ", ".join(unfed[:_MOST_LISTED]) + ", ..." * (len(unfed) > _MOST_LISTED)
+        print(f"{plant.name} has no simulator, so these inputs are bad until --set: {names}", file=sys.stderr)
 
 
 @commands.command()
@@ -79,23 +105,14 @@ def test(
     on: Annotated[str, typer.Option(metavar="virtual|rig|URL", help="Where to play them.")] = "virtual",
     rig: Annotated[str | None, typer.Option(metavar="URL", help="The rig behind the instance at --on.")] = None,
 ) -> None:
-    """Play scenarios: timed actions, and what is expected of the plant."""
-    from ...config.scenario import find_scenarios, load_scenario
+    """Play scenarios: timed actions and expectations."""
     from ..files import replacing
     from ..simulation.junit import junit_xml
     from ..simulation.scenarios import play
     from ..testing.places import Place
 
-    place = Place(on, rig)
-    plants, loaded, mistakes = {}, [], []
-    for path in (path for name in scenarios for path in find_scenarios(name)):
-        try:
-            loaded.append(load_scenario(path, plants))
-        except InputError as error:
-            mistakes.append(str(error))
-    if mistakes:
-        raise InputError("\n".join(dict.fromkeys(mistakes)))
-
+    place, loaded = Place(on, rig), _load_scenarios(scenarios)
+    check_outputs([path for each in loaded for path in (each.path, *files_of(each.plant))], junit=junit)
     results = []
     with replacing(junit) if junit else contextlib.nullcontext() as file:
         for scenario in loaded:
@@ -110,3 +127,22 @@ def test(
     skipped = sum(bool(outcome.skipped) for outcome, _ in results)
     print(f"{len(results) - failed - skipped} passed, {failed} failed" + f", {skipped} skipped" * bool(skipped))
     raise typer.Exit(1 if failed or skipped == len(results) else 0)
+
+
+def _load_scenarios(names: list[str]) -> "list[Scenario]":
+    """All of them, or the mistakes of all."""
+    from ...config import load_plant
+    from ...config.scenario import find_scenarios, load_scenario
+
+    plants, loaded, mistakes = {}, [], []
+    for path in (path for name in names for path in find_scenarios(name)):
+        try:
+            loaded.append(load_scenario(path, plants))
+        except InputError as error:
+            mistakes.append(str(error))
+            with contextlib.suppress(InputError):
+                load_plant(path)
+                mistakes[-1] = f"{path} is a plant file; `test` takes scenarios, which have a `plant` and `steps`"
+    if mistakes:
+        raise InputError("\n".join(dict.fromkeys(mistakes)))
+    return loaded

@@ -4,9 +4,16 @@ import socket
 from xml.etree import ElementTree
 
 import pytest
+from typer.testing import CliRunner
 
-from heatloop.config.loader import STARTER
+from heatloop.config.loader import STARTER, bundled_plants
+from heatloop.core.errors import InputError
+from heatloop.runtime.cli import application
 from support import TANK, heatloop
+
+
+def invoke(*words):
+    return CliRunner().invoke(application(), list(map(str, words)), catch_exceptions=False)
 
 
 def rows_of(path):
@@ -46,7 +53,7 @@ def test_simulate_writes_every_tag_and_applies_changes_on_time(plant_file, tmp_p
         ("90", "manual"),
     ]
     assert (rows[0]["tank.setpoint"], rows[0]["tank.loop.failed"]) == ("70", "0")
-    assert "Alarms raised: 1" in result.stdout
+    assert "Alarms raised: 1\n  at 7s, tank.hot: </script>" in result.stdout
     report = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert "Plotly.newPlot" in report
     assert "<script src" not in report
@@ -81,6 +88,42 @@ def test_bad_input_exits_with_2_and_keeps_the_old_output(words, message, tmp_pat
     result = heatloop("simulate", STARTER, "--out", "a.csv", *words, cwd=tmp_path)
     assert (result.returncode, [path.read_text() for path in tmp_path.iterdir()]) == (2, ["precious"])
     assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("simulate plant.yaml --for 1s --report plant.yaml", "--report must differ"),
+        ("simulate plant.yaml --for 1s --out a --record a", "--record must differ"),
+        ("simulate plant.yaml --for 1s --out a.xlsx", "name it a.csv"),
+        ("test scenario.yaml --junit scenario.yaml", "--junit must differ"),
+        ("test scenario.yaml --junit plant.yaml", "--junit must differ"),
+        ("test plant.yaml", "plant.yaml is a plant file"),
+        ("fuzzy precious --plot precious", "--plot must differ"),
+        ("correlate precious --length 9 --sound-speed 999 --report precious", "--report must differ"),
+        ("tune . --op a --pv b --report precious", "the data folder's own files"),
+    ],
+)
+def test_a_mistaken_file_name_costs_nothing(words, message, tmp_path, monkeypatch):
+    files = {"plant.yaml": TANK, "precious": "precious"}
+    files["scenario.yaml"] = "version: 1\nplant: plant.yaml\nsteps: [{expect: tank.setpoint > 0}]\n"
+    for name, text in files.items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError, match=message):
+        invoke(*words.split())
+    assert {path.name: path.read_text(encoding="utf-8") for path in tmp_path.iterdir()} == files
+
+
+def test_simulate_names_the_inputs_that_nothing_feeds(plant_file):
+    note = invoke("simulate", plant_file(TANK), "--for", "1s", "--set", "tank.level=1").stderr
+    assert note == "tank has no simulator, so these inputs are bad until --set: tank.temp\n"
+
+
+def test_the_help_names_the_bundled_plants_and_cuts_no_summary_short():
+    text = invoke("-h").stdout
+    assert all(name in text for name in bundled_plants())
+    assert "...\n" not in text.partition("Commands:")[2]
 
 
 def test_a_busy_port(tmp_path):

@@ -1,17 +1,14 @@
-"""Commands that tune and diagnose a loop from its record."""
+"""Commands that tune and diagnose a loop from its log."""
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from ....core.errors import InputError, quoted
 from .. import options
-from ..options import duration_option, table_options
-
-if TYPE_CHECKING:
-    from ...reports import Report
+from ..options import AsJson, ReportFile, check_outputs, checked, duration_option, table_options
 
 commands = typer.Typer()
 
@@ -21,8 +18,6 @@ Output = Annotated[str, typer.Option(metavar="COL", help="The controller's outpu
 Measurement = Annotated[str, typer.Option(metavar="COL", help="The measurement; on history, its tag.")]
 Start = Annotated[str | None, typer.Option(help="A date; a time into the file (10min); or, on history, '2h ago'.")]
 End = Annotated[str | None, typer.Option(help="Likewise.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-Page = Annotated[Path | None, typer.Option(metavar="F.html", help="Write a report with plots.")]
 
 
 @commands.command()
@@ -31,19 +26,19 @@ def tune(
     op: Output,
     pv: Measurement,
     time: Time = None,
-    op_before: Annotated[float | None, typer.Option(help="The output before a record that starts at the step.")] = None,
+    op_before: Annotated[float | None, typer.Option(help="The output before a log that starts at the step.")] = None,
     model: Annotated[str, typer.Option(help="auto, first-order, second-order or integrating.")] = "auto",
     rule: Annotated[str, typer.Option(metavar="simc|lambda|amigo", help="The tuning rule.")] = "simc",
     robustness: Annotated[float, typer.Option(help="From 0, fast, to 1, robust.")] = 0.5,
     terms: Annotated[str, typer.Option(metavar="pi|pid", help="With derivative action, or without.")] = "pi",
-    period: Annotated[str | None, typer.Option(help="The controller's; by default, the record's interval.")] = None,
+    period: Annotated[str | None, typer.Option(help="The controller's; by default, the log's interval.")] = None,
     present: Annotated[str | None, typer.Option(metavar="GAIN,TI[,TD]", help="Gains to compare with.")] = None,
     pv_span: Annotated[float | None, typer.Option(help="The transmitter's span, for a proportional band.")] = None,
     op_span: Annotated[float, typer.Option(help="The output's span, likewise.")] = 100.0,
     start: Start = None,
     end: End = None,
     as_json: AsJson = False,
-    report: Page = None,
+    report: ReportFile = None,
     encoding: options.Encoding = None,
     delimiter: options.Delimiter = None,
     decimal: options.Decimal = None,
@@ -51,25 +46,20 @@ def tune(
     sheet: options.Sheet = None,
 ) -> None:
     """Fit a model to a logged test, and propose PID gains."""
-    from pydantic import ValidationError
-
-    from ....config.reading.document import explain
     from ....controllers.tuning.identify import identify
     from ....controllers.tuning.proposal import Choice, describe_fit, propose
     from ....controllers.tuning.record import clean_record
     from ....controllers.tuning.rules import Gains
     from ...commissioning.logs import read_log
     from ...commissioning.tuning_report import print_tuning, tuning_report
+    from ...files import replacing
 
-    try:
-        choice = Choice.model_validate({"model": model, "rule": rule, "robustness": robustness, "terms": terms})
-    except ValidationError as error:
-        raise InputError(f"--{error.errors()[0]['loc'][0]} {explain(error.errors()[0])}") from None
+    choice = checked(Choice, model=model, rule=rule, robustness=robustness, terms=terms)
     if not all(1e-30 < span < 1e30 for span in (1 if pv_span is None else pv_span, op_span)):
         raise InputError("--pv-span and --op-span must be above zero")
     old = _present_gains(present) if present else None
     every = duration_option("--period", period) if period else None
-    _check_report(report, file)
+    check_outputs([file], report=report)
     table = table_options(encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order, sheet=sheet)
     log = read_log(file, time, {"op": op, "pv": pv}, table, start, end)
     try:
@@ -80,7 +70,8 @@ def tune(
     gains = old and Gains(*old, action="reverse" if found.best.model.gain > 0 else "direct")
     proposal = propose(found, choice, every or found.record.interval, gains, pv_span and pv_span / op_span)
     if report:
-        _write(report, tuning_report(file.name, op, pv, found, proposal))
+        with replacing(report) as page:
+            page.write(tuning_report(file.name, op, pv, found, proposal).html())
     if as_json:
         del proposal["preview"]
         print(json.dumps(describe_fit(found) | proposal, indent=2))
@@ -100,20 +91,24 @@ def diagnose(
     start: Start = None,
     end: End = None,
     as_json: AsJson = False,
-    report: Page = None,
+    report: ReportFile = None,
     encoding: options.Encoding = None,
     delimiter: options.Delimiter = None,
     decimal: options.Decimal = None,
     date_order: options.DateOrder = None,
     sheet: options.Sheet = None,
 ) -> None:
-    """Look for oscillation, a sticking valve, saturation, time in manual and a frozen sensor in a loop's record."""
+    """Find what ails a loop, from its log.
+
+    It looks for oscillation, a sticking valve, saturation, time in manual and a frozen sensor.
+    """
     from ....controllers.diagnosis.health import assess, logged_record
     from ...commissioning.health_report import health_report, print_health
     from ...commissioning.logs import read_log
+    from ...files import replacing
 
     limits = _limits(op_limits) if op_limits else None
-    _check_report(report, file)
+    check_outputs([file], report=report)
     table = table_options(encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order, sheet=sheet)
     log = read_log(file, time, {"op": op, "pv": pv, "sp": sp, "manual": manual}, table, start, end)
     try:
@@ -122,7 +117,8 @@ def diagnose(
         raise InputError(f"{file}: cannot diagnose: {error}") from None
     health = assess(record)
     if report:
-        _write(report, health_report(file.name, op, pv, record, health))
+        with replacing(report) as page:
+            page.write(health_report(file.name, op, pv, record, health).html())
     if as_json:
         print(json.dumps(health.describe(), indent=2))
     else:
@@ -150,15 +146,3 @@ def _limits(text: str) -> tuple[float, float]:
     except ValueError:
         pass
     raise InputError(f"--op-limits takes the low limit and the high one, like 0,100; not {quoted(text)}")
-
-
-def _check_report(report: Path | None, source: Path) -> None:
-    if report and report.resolve() == source.resolve():
-        raise InputError("--report must differ from the file that is read")
-
-
-def _write(path: Path, report: "Report") -> None:
-    from ...files import replacing
-
-    with replacing(path) as file:
-        file.write(report.html())

@@ -10,6 +10,7 @@ import typer
 
 from ....core.errors import InputError, unknown
 from ....core.physics.pipe_walls import MODULUS, sound_speed_in_pipe
+from ..options import AsJson, ReportFile, check_outputs
 
 if TYPE_CHECKING:
     from ....controllers.correlator import Correlation
@@ -29,10 +30,11 @@ def correlate(
     diameter: Annotated[float | None, typer.Option(metavar="MM", help="The pipe's outside diameter.")] = None,
     wall: Annotated[float | None, typer.Option(metavar="MM", help="Its wall's thickness.")] = None,
     temperature: Annotated[float, typer.Option(metavar="DEGC", help="Of the water.")] = 20.0,
-    report: Annotated[Path | None, typer.Option(metavar="F.html", help="Plot the correlation and coherence.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    report: ReportFile = None,
+    as_json: AsJson = False,
 ) -> None:
-    """Find a leak between two sensors on a pipe, from their recordings."""
+    """Find a leak on a pipe from two sensors' sound."""
+    check_outputs([first, second], report=report)
     _require("--length", length, 0.5, 10_000, "m")
     speed = _sound_speed(sound_speed, material, diameter, wall, temperature)
 

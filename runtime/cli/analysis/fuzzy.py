@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from .. import options
-from ..options import table_options
+from ..options import check_outputs, table_options
 
 commands = typer.Typer()
 
@@ -29,13 +29,14 @@ def fuzzy(
     decimal: options.Decimal = None,
     sheet: options.Sheet = None,
 ) -> None:
-    """Check fuzzy rules, evaluate them over a table, or plot them."""
+    """Check, evaluate or plot fuzzy rules."""
     from ....config.reading.text import read_text
     from ....controllers.fuzzy import LARGEST_FCL, parse_fcl
     from ...files import replacing
     from ...fuzzy.plots import plot_system
     from ...fuzzy.table import evaluate_table
 
+    check_outputs([file, table], plot=plot)
     system = parse_fcl(read_text(file, LARGEST_FCL), str(file), function_block)
     if table:
         reading = table_options(encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet)

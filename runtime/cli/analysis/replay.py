@@ -6,25 +6,27 @@ from typing import Annotated, TextIO
 
 import typer
 
-from ....core.errors import InputError, quoted
+from ....core.errors import InputError
 from .. import options
-from ..options import duration_option, table_options
+from ..options import check_csv, check_outputs, duration_option, files_of, pair, table_options
 
 commands = typer.Typer()
-_DATA_SUFFIXES = (".sqlite", ".sqlite-wal", ".sqlite-shm", ".json")
 
 
 @commands.command()
 def replay(
     plant: Annotated[
-        str, typer.Argument(metavar="PLANT", help="A plant file or a bundled name. A recording can do without.")
+        str,
+        typer.Argument(
+            metavar="PLANT", help="A plant file or a bundled name; leave it out to replay the recorded one."
+        ),
     ],
     source: Annotated[
         Path | None, typer.Argument(metavar="SOURCE", help="A recording, a data folder that holds one, or a table.")
     ] = None,
-    out: Annotated[Path | None, typer.Option(metavar="F.csv", help="Write every tag as CSV.")] = None,
+    out: options.CsvFile = None,
     every: Annotated[str | None, typer.Option(help="Time between rows; else one for each scan or logged row.")] = None,
-    report: Annotated[Path | None, typer.Option(metavar="F.html", help="Write a report with plots.")] = None,
+    report: options.ReportFile = None,
     tolerance: Annotated[float, typer.Option(min=0, help="Recording: a difference this small does not count.")] = 0.0,
     start: Annotated[str | None, typer.Option(metavar="TIME", help="Data folder: from about this time.")] = None,
     end: Annotated[str | None, typer.Option(metavar="TIME", help="Data folder: to about this time.")] = None,
@@ -43,7 +45,10 @@ def replay(
     date_order: options.DateOrder = None,
     sheet: options.Sheet = None,
 ) -> None:
-    """Play a recording through a plant and show what differs (exit code 1), or feed it a log of your own."""
+    """Play a recording or a log through a plant.
+
+    With a recording it shows what differs, and then exits with 1.
+    """
     from ....config import load_plant
     from ...files import replacing
     from ...history.reader import reading
@@ -54,6 +59,8 @@ def replay(
     from ...replay.log_table import read_log
     from ...terminal import print_table, progress_bar
 
+    if source and Path(plant).is_file() and recording.is_recording(Path(plant)):
+        raise InputError(f"{plant} is a recording; give PLANT first, and then the recording")
     loaded, source = (None, Path(plant)) if source is None else (load_plant(plant), source)
     recorded = source.is_dir() or recording.is_recording(source)
     if not (loaded or recorded):
@@ -62,10 +69,8 @@ def replay(
         raise InputError(f"--time, --map, --set and --gap are for a table, and {source} is a recording")
     if (start or end) and not source.is_dir():
         raise InputError("--start and --end choose a part of a data folder's recording")
-    files = [path.resolve() for path in (loaded and loaded.path, source, out, report) if path]
-    own = source.is_dir() and any(path.parent == source.resolve() and path.suffix in _DATA_SUFFIXES for path in files)
-    if own or len(set(files)) < len(files):
-        raise InputError("--out and --report must differ from each other, and from the files that are read")
+    check_outputs([*(files_of(loaded) if loaded else ()), source], out=out, report=report)
+    check_csv(out)
     local, seconds = find_zone(zone) if zone else None, duration_option("--every", every) if every else None
 
     with contextlib.ExitStack() as stack:
@@ -92,11 +97,12 @@ def replay(
                 encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order, sheet=sheet
             )
             values = {}
-            for name, text in _pairs("--set", "TAG=VALUE", changes).items():
+            for name, text in (pair("--set", "TAG=VALUE", change) for change in changes or ()):
                 if (tag := loaded.lookup(name)[1]).source != "input" and not tag.write:
                     raise InputError(f"--set: {name} cannot be set; only an input, or a tag that can be written, can")
                 values[name] = tag.parse(text)
-            log = read_log(source, loaded, _pairs("--map", "TAG=COLUMN", mappings), time, local, dialect)
+            mapped = dict(pair("--map", "TAG=COLUMN", mapping) for mapping in mappings or ())
+            log = read_log(source, loaded, mapped, time, local, dialect)
             run = LogRun(loaded, log, values, duration_option("--gap", gap) if gap else None)
             with progress_bar(f"Replaying {source.name}", run.duration) as show_progress:
                 run.run(csv_file, seconds, show_progress)
@@ -106,13 +112,3 @@ def replay(
             verdict, code = run.verdict(), 0
     print("\n".join(verdict))
     raise typer.Exit(code)
-
-
-def _pairs(option: str, form: str, given: list[str] | None) -> dict[str, str]:
-    pairs = {}
-    for text in given or ():
-        name, _, value = (part.strip() for part in text.partition("="))
-        if not (name and value):
-            raise InputError(f"{option} {quoted(text)}: write it like {form}")
-        pairs[name] = value
-    return pairs

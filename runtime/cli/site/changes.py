@@ -27,7 +27,10 @@ def change(
     yes: Yes = False,
     reason: Annotated[str, typer.Option(help="For the journal.")] = "",
 ) -> None:
-    """Show how an edited plant file differs from the running one, and swap it in."""
+    """Swap an edited plant file into the running plant.
+
+    It shows what differs, and asks first.
+    """
     from ....config import load_plant
 
     edited = load_plant(plant)
@@ -38,7 +41,7 @@ def change(
 
 @commands.command("write-back")
 def write_back(address: Address = LOCAL, yes: Yes = False) -> None:
-    """Write the gains that were tuned on line into the running plant's file."""
+    """Write the gains tuned on line into the plant file."""
     with _connected(address) as client:
         tuned = client.get("/api/plant/tuned")
         _offer(client, tuned, {"text": tuned["text"], "reason": "tuning written back"}, yes)

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from ....core.errors import InputError
-from ..options import duration_option
+from ..options import check_outputs, duration_option
 
 if TYPE_CHECKING:
     from ...history.reader import Reader
     from ...history.sheets import Sheet
 
 commands = typer.Typer()
-Folder = Annotated[Path, typer.Argument(metavar="DATA", help="The data folder.")]
+Folder = Annotated[Path, typer.Argument(metavar="DATA", help="The data folder, such as heatloop-data/tank.")]
 Moment = Annotated[str | None, typer.Option(metavar="TIME", help="Like 2024-01-31 14:30; in --zone unless it says.")]
 
 
@@ -38,7 +38,7 @@ def export(
     journal: Annotated[bool, typer.Option("--journal", help="Write the journal instead of samples.")] = False,
     recording: Annotated[bool, typer.Option("--recording", help="Write the recording instead, for replay.")] = False,
 ) -> None:
-    """Write tags from the history as CSV or xlsx, raw or resampled."""
+    """Write the history or the journal as CSV or xlsx."""
     from ...history import sheets
     from ...history.reader import reading
 
@@ -49,8 +49,7 @@ def export(
         raise InputError("--journal and --recording take a period, but not each other, --tag, --every or --quality")
     if last and (start or end):
         raise InputError("give --last, or --start and --end, but not both")
-    if out and out.resolve().parent == folder.resolve() and out.suffix.lower() not in (".csv", ".xlsx", ".rec"):
-        raise InputError(f"{out} could be one of the data folder's own files; give --out another name")
+    check_outputs([folder], out=out)
 
     with reading(folder) as reader:
         if last:
@@ -105,7 +104,10 @@ def _write_recording(reader: "Reader", out: Path | None, start: float, end: floa
 def backup(
     folder: Folder, target: Annotated[Path, typer.Argument(metavar="COPY", help="A new folder for the copy.")]
 ) -> None:
-    """Copy a data folder consistently, even while its plant runs. To restore, run with --data COPY."""
+    """Copy a data folder, even while its plant runs.
+
+    To restore it, run with --data COPY.
+    """
     from ...history.backup import back_up
 
     back_up(folder, target)

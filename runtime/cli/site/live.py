@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ....core.errors import InputError
-from ..options import Data, PlantArgument, Port
+from ..options import PlantArgument
 
 if TYPE_CHECKING:
     from ....config import Plant
@@ -22,6 +22,11 @@ commands = typer.Typer()
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8000
 DATA_FOLDERS = Path("heatloop-data")
 
+Port = Annotated[int, typer.Option(min=0, max=65535, help="For the dashboard and the API; 0 takes any free one.")]
+Data = Annotated[
+    Path | None,
+    typer.Option(help=f"The data folder, for history, retained state and users; one in {DATA_FOLDERS} unless given."),
+]
 Host = Annotated[str, typer.Option(help="The address to serve on; 0.0.0.0 for all. Any but loopback needs users.")]
 AllowHost = Annotated[list[str] | None, typer.Option(metavar="NAME", help="A further name that browsers may use.")]
 Tls = Annotated[bool, typer.Option("--tls", help="Serve HTTPS, with a self-signed certificate unless one is given.")]

@@ -64,7 +64,10 @@ def add(
     role: Annotated[RoleChoice, typer.Option(help="What they may do.")] = RoleChoice.viewer,
     data: Folder = None,
 ) -> None:
-    """Add a user. The password is asked for, or read from standard input."""
+    """Add a user.
+
+    The password is asked for, or read from standard input.
+    """
     from ...web.access.users import User, checked_name
 
     store, name = _users(data), checked_name(name)
