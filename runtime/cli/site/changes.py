@@ -2,6 +2,7 @@
 
 import contextlib
 import sys
+import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,6 +19,7 @@ commands = typer.Typer()
 Address = Annotated[str, typer.Option("--on", metavar="URL", help="The running plant. A token goes in HEATLOOP_TOKEN.")]
 Yes = Annotated[bool, typer.Option("--yes", help="Apply it without asking.")]
 LOCAL = f"http://127.0.0.1:{DEFAULT_PORT}"
+_LONGEST_RESTART = 30.0  # s that we wait for the station
 
 
 @commands.command()
@@ -51,7 +53,7 @@ def write_back(address: Address = LOCAL, yes: Yes = False) -> None:
 def rollback(address: Address = LOCAL) -> None:
     """Undo the last on-line change."""
     with _connected(address) as client:
-        _tell(client.ask("POST", "/api/plant/rollback"), "Rolled back.")
+        _apply(client, "POST", "/api/plant/rollback", None, "Rolled back.")
 
 
 @contextlib.contextmanager
@@ -79,11 +81,22 @@ def _offer(client: "Client", preview: dict[str, Any], version: dict[str, Any], y
     if not preview["count"]:
         print("Nothing differs.")
     elif yes or (sys.stdin.isatty() and typer.confirm("Apply it?")):
-        _tell(client.ask("PUT", "/api/plant/file", version), "Applied. `heatloop rollback` undoes it.")
+        _apply(client, "PUT", "/api/plant/file", version, "Applied. `heatloop rollback` undoes it.")
     else:
         print("Nothing was changed; --yes applies it.")
 
 
-def _tell(answer: dict[str, Any], success: str) -> None:
-    print(success if answer["stored"] else answer["detail"].capitalize())
+def _apply(client: "Client", method: str, path: str, version: object, success: str) -> None:
+    """Ends once the station serves the new version, so that a script's next command does not meet the old one."""
+    from ...client import Unreachable
+
+    before = client.get("/api/plant")["revision"]
+    answer = client.ask(method, path, version)
+    print(success if answer["stored"] else answer["detail"].capitalize(), flush=True)
+    deadline = time.monotonic() + _LONGEST_RESTART
+    while time.monotonic() < deadline:
+        with contextlib.suppress(Unreachable):
+            if client.get("/api/plant")["revision"] != before:
+                break
+        time.sleep(0.1)
     raise typer.Exit(0 if answer["stored"] else 1)
