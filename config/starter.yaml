@@ -10,8 +10,8 @@ tasks: {main: 100ms}
 # devices:
 #   plc: {driver: modbus-tcp, host: 127.0.0.1, port: 5020, unit: 1, poll: 100ms, timeout: 500ms}
 #
-#   input: {device: plc, table: holding, address: 0, type: int16, scale: 0.1}
-#   output: {device: plc, table: holding, address: 10, type: float32, order: CDAB}
+#   input: {device: plc, reference: 30001, type: int16, scale: 0.1}
+#   output: {device: plc, reference: 40011, type: int16, scale: 0.1}
 
 tags:
   tank.temp: {description: Tank temperature, unit: degC}

@@ -1,25 +1,37 @@
 """The manual's examples run, its links lead somewhere, and its reference is current."""
 
+import contextlib
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from typer.main import get_command
+from typer.testing import CliRunner
 
+from heatloop.config import load_plant
 from heatloop.config.describing.reference import reference_pages
-from heatloop.config.scenario import load_scenario
+from heatloop.config.scenario import find_scenarios, load_scenario
 from heatloop.runtime.cli import application
 from heatloop.runtime.simulation.scenarios import play
-from support import ROOT, heatloop, make_plant, outside_program
+from support import ROOT, free_port, make_plant, outside_program, wait_until
+from support.live import Live
 
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
     for path in sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])
 }
-SELF_CONTAINED = ["README.md", "docs/tutorial.md", "docs/testing/simulating.md"]
+GUIDES = ["docs/tutorial.md", *(page for page in PAGES if page.endswith("/README.md"))]
+SAMPLERS = ["README.md", "docs/testing/simulating.md", *(page for page in PAGES if page.startswith("docs/plants/"))]
+APPLICATION = application()
+CLAIMS = {  # what the guides say that a command prints
+    "probe": [r"int16 +450 "],
+    "tune": [r"gain 0\.8, time constant 30 s, dead time 3 s", r"\(proposed\) +4\.(29|3)"],
+    "change": ["gain 2 → 4.3", "Applied"],
+}
 
 
 def examples(language, page):
@@ -27,11 +39,17 @@ def examples(language, page):
 
 
 def every(language):
-    return [pytest.param(text, id=f"{page}-{n}") for page in PAGES for n, text in enumerate(examples(language, page))]
+    """Those outside the guides, whose examples rest on each other."""
+    pages = [page for page in PAGES if page not in GUIDES]
+    return [pytest.param(text, id=f"{page}-{n}") for page in pages for n, text in enumerate(examples(language, page))]
 
 
 def commands(text):
     return [shlex.split(line, comments=True)[1:] for line in text.splitlines() if line.startswith("heatloop ")]
+
+
+def invoke(words):
+    return CliRunner().invoke(APPLICATION, words, catch_exceptions=False)
 
 
 def test_the_reference_is_current():
@@ -52,14 +70,14 @@ def test_the_readme_leads_to_every_page():
     assert [page for page in PAGES if page != "README.md" and f"({page})" not in PAGES["README.md"]] == []
 
 
-def test_every_command_and_option_that_is_shown_exists():
-    known = get_command(application()).commands
-    for page, text in PAGES.items():
-        for name, rest in re.findall(r"(?m)^heatloop ([a-z-]+) (.*)", "".join(examples(r"\w*", page))):
-            options = {flag for each in getattr(known[name], "commands", {"": known[name]}).values()
-                       for option in each.params for flag in option.opts}  # fmt: skip
-            assert set(re.findall(r"(?<![\w-])--[a-z-]+", rest)) <= options, (page, name)
-        assert "TODO" not in text
+@pytest.mark.parametrize("page", PAGES)
+def test_every_command_and_option_that_is_shown_exists(page):
+    known = get_command(APPLICATION).commands
+    for name, rest in re.findall(r"(?m)^heatloop ([a-z-]+)(.*)", "".join(examples(r"\w*", page))):
+        options = {flag for each in getattr(known[name], "commands", {"": known[name]}).values()
+                   for option in each.params for flag in option.opts}  # fmt: skip
+        assert set(re.findall(r"(?<![\w-])--[a-z-]+", rest)) <= options, name
+    assert "TODO" not in PAGES[page]
 
 
 @pytest.mark.parametrize("text", [each for each in every("yaml") if each.values[0].startswith("version:")])
@@ -73,18 +91,57 @@ def test_whole_files_load_and_scenarios_pass(text, tmp_path):
 
 @pytest.mark.parametrize("text", every("python"))
 def test_python_examples_run(text, tmp_path):
+    if "def test_" not in text:
+        exec(text, {"__name__": "example"})
+        return
     (tmp_path / "test_example.py").write_text(text, encoding="utf-8")
-    runner = ["-m", "pytest", "-q"] if "def test_" in text else []
-    result = subprocess.run([sys.executable, *runner, "test_example.py"], cwd=tmp_path, capture_output=True, text=True)
+    result = subprocess.run([sys.executable, "-m", "pytest", "-q"], cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
 
 
-@pytest.mark.parametrize("page", [*SELF_CONTAINED, *(page for page in PAGES if page.startswith("docs/plants/"))])
-def test_commands_that_need_no_files_of_the_readers_run(page, tmp_path):
-    for words in commands("".join(examples("sh", page))):
-        if words[0] in ("new", "check", "simulate"):  # the bundled scenarios and the demo have tests of their own
-            result = heatloop(*words, cwd=tmp_path)
-            assert result.returncode == 0, result.stderr
+@pytest.mark.parametrize("page", SAMPLERS)
+def test_commands_on_the_bundled_plants_run_when_cut_short(page, tmp_path, monkeypatch):
+    """The demo and the bundled scenarios have tests of their own, so here only their names are tried."""
+    monkeypatch.chdir(tmp_path)
+    text = re.sub(r"--for \w+", "--cold --for 2s", re.sub(r"@\w+", "@1s", "".join(examples("sh", page))))
+    for words in commands(text):
+        if words[0] == "demo":
+            assert load_plant(words[1]).simulator
+        elif words[0] == "test":
+            assert find_scenarios(words[1])
+        else:
+            assert invoke(words).exit_code == 0, words
+
+
+@pytest.mark.parametrize("page", GUIDES)
+def test_a_guide_can_be_followed(page, tmp_path, monkeypatch):
+    """Saves each file and types each `sh` line, on free ports."""
+    monkeypatch.chdir(tmp_path)
+    text, live = PAGES[page].replace("5020", str(free_port())), None
+    with contextlib.ExitStack() as running:
+        for name, block in re.findall(r"(?ms)(?:as `(\S+)`:\n\n```yaml|^```sh)\n(.*?)^```", text):
+            if name:
+                Path(name).write_text(block, encoding="utf-8")
+                continue
+            for line in block.splitlines():
+                program, *words = shlex.split(line, comments=True)
+                if program != "heatloop":
+                    subprocess.run(line, shell=True, check=True)
+                elif words[0] in ("demo", "rig", "run"):
+                    live = running.enter_context(Live(*words))
+                    if words[0] != "rig":
+                        wait_for_history(live)
+                else:
+                    if words[0] in ("change", "write-back", "rollback"):
+                        words += ["--on", live.url, *["--yes"] * (words[0] != "rollback")]
+                    result = invoke(words)
+                    assert result.exit_code == int("exits with 1" in line), result.output
+                    for claim in CLAIMS.get(words[0], ()):
+                        assert re.search(claim, result.stdout), result.stdout
+
+
+def wait_for_history(live):
+    wait_until(lambda: live.get("/api/history", tag="system.interrupted")["time"])
 
 
 def test_systemd_accepts_the_unit(tmp_path):
