@@ -124,12 +124,16 @@ blocks:
   watching: {type: expression, value: leak.enable and not good(test.pressure)}
   water: {type: network-water, network: *network}
   balance:
-    {type: makeup-balance, makeup: makeup.flow, stored: water.stored, seepage: water.seepage, enable: watching.out,
-     relearn: leak.relearn, ready: leak.ready, detected: leak.detected, flow: leak.flow, evidence: leak.evidence}
+    {type: makeup-balance, makeup: makeup.flow, stored: water.stored, seepage: water.seepage, doubt: water.doubt,
+     enable: watching.out, relearn: leak.relearn, ready: leak.ready, detected: leak.detected, flow: leak.flow,
+     evidence: leak.evidence}
+  # Without the balance, the locator would take a new leak for a drift of the stations' meters.
+  measuring: {type: expression, value: good(makeup.flow) and good(water.stored)}
   leak:
     {type: leak-locator, network: *network, excess: balance.excess, suspected: balance.suspected,
-     detected: leak.detected, enable: watching.out, relearn: leak.relearn}
-  pattern: {type: loss-pattern, excess: balance.excess, detected: leak.detected, unseen: leak.unseen, cause: leak.cause}
+     detected: leak.detected, enable: watching.out and measuring.out, relearn: leak.relearn}
+  pattern:
+    {type: loss-pattern, excess: balance.excess, detected: leak.detected, unseen: leak.unseen, relearn: leak.relearn, cause: leak.cause}
   insulation: {type: insulation-monitor, network: *network, relearn: leak.relearn}
   test: {type: pressure-test, start: test.start, pressure: test.pressure, temperature: test.temp}
 
@@ -165,9 +169,12 @@ alarms:
   stations.drifting:
     {when: leak.drifting != 'none', delay: 10min, priority: low, text: A station's flow meters have drifted apart,
      guidance: "See leak.drifting. It is left out of the search for leaks until its meters agree again."}
+  leak.signal_lost:
+    {when: not measuring.out, delay: 10min, text: The make-up meter or station 1 is lost,
+     guidance: "No new leak can be detected until it is back. Check the meter, the station and their cables."}
   leak.blind:
     {when: not leak.ready, delay: 6h, priority: low, text: Leaks are not being watched for,
-     guidance: "Check leak.enable, the make-up meter and station 1, and that the test gauge has been taken off."}
+     guidance: "Check leak.enable, and that the test gauge has been taken off."}
   test.failed:
     {when: test.result == 'fail', suppress: not good(test.pressure), text: The shut-off section does not hold its pressure,
      guidance: "Check that its valves and drains are tight, then open it up and find the spot with a correlator."}

@@ -149,6 +149,9 @@ class Network(Settings):
                 raise InputError(f"{who} is at {quoted(station.node)}, but section {station.section} joins {ends}")
             if (other := taken.setdefault((station.section, station.node), name)) != name:
                 raise InputError(f"{who} stands in the same place as {quoted(other)}")
+            complete = station.supply_temp and station.return_temp and (station.supply_flow or station.return_flow)
+            if station.node == self.source and not complete:
+                raise InputError(f"{who} is at the source, so it needs both temperatures and at least one flow")
         for number, section in self.sections.items():
             if self.source in section.between and (number, self.source) not in taken:
                 raise InputError(f"section {number} leaves the source, so it needs a station at {quoted(self.source)}")

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 Numbers = TypeVar("Numbers", float, "np.ndarray")
 
 SPECIFIC_HEAT = 4.19  # kJ/(kg·K); within 0.7 % from 5 to 100 °C
+USUAL_DENSITY = 975.0  # kg/m³, at 75 °C; for the time that water takes through a pipe
 COMPRESSIBILITY = 4.6e-7  # per kPa; within 7 % from 10 to 100 °C
 
 

@@ -4,9 +4,7 @@ import numpy as np
 
 from ...core.physics.hydraulics import OUTWARDS, RETURN, SOURCE, SUPPLY, Tree
 from ...core.physics.pipes import BuriedPipe
-from ...core.physics.water import COMPRESSIBILITY, SPECIFIC_HEAT, density
-
-_USUAL_DENSITY = 975.0  # kg/m³, for the time that water takes through a pipe
+from ...core.physics.water import COMPRESSIBILITY, SPECIFIC_HEAT, USUAL_DENSITY, density
 
 
 class Mains:
@@ -15,7 +13,7 @@ class Mains:
     def __init__(self, tree: Tree, ground_temp: float) -> None:
         self._tree, self._parents = tree, tree.parent.tolist()
         self.conductance = tree.conductance.copy()  # kW/K from each pipe to the ground
-        masses = tree.volume * _USUAL_DENSITY
+        masses = tree.volume * USUAL_DENSITY
         self._cooling_times = (masses * SPECIFIC_HEAT / tree.conductance).tolist()
         self.pipes = [
             [

@@ -44,7 +44,7 @@ class Stations:
         self._gains = 1 + is_flow * random.uniform(-_FLOW_ERROR, _FLOW_ERROR, len(is_flow))
         self._offsets = np.array([*(_MOST_OFFSET[unit] for unit in units), 0]) * random.uniform(-1, 1, len(is_flow))
         self._noises = np.append(is_flow[:-1] * _FLOW_NOISE, _MAKEUP_NOISE)
-        self._shown = np.zeros(len(is_flow))
+        self._shown = np.full(len(is_flow), np.nan)
 
     @property
     def sensors(self) -> list[Sensor]:
@@ -62,7 +62,8 @@ class Stations:
         random, count = self._random, len(self._down_for)
         gains = self._gains + self._noises * random.normal(size=len(readings))
         shown = np.round(np.array(readings, dtype=float) * gains + self._offsets, 3)
-        self._shown = np.where([sensor.fault.value == "stuck" for sensor in self.sensors], self._shown, shown)
+        stuck = np.isfinite(self._shown) & [sensor.fault.value == "stuck" for sensor in self.sensors]
+        self._shown = np.where(stuck, self._shown, shown)
 
         drops = random.random(count) < self._dropout_rate * dt
         self._down_for = np.maximum(self._down_for - dt, drops * random.exponential(_MEAN_DROPOUT, count))

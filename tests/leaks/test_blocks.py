@@ -59,6 +59,14 @@ def test_a_bad_input_keeps_the_finding_and_says_that_it_is_not_watching(balance)
     assert (balance.detected, balance.ready, balance.excess) == (True, False, None)
 
 
+def test_an_edited_pipe_is_no_loss(balance):
+    feed(balance, 60, lambda minute: 4)
+    balance.stored -= 50_000
+    balance.rewired()
+    feed(balance, 3, lambda minute: 4)
+    assert balance.flow == pytest.approx(1, abs=0.05)
+
+
 def test_two_meters_that_disagree_and_spike():
     chance, block = random.Random(2), MeterBalance(learning="2min", inlet=10.0)
 
@@ -84,7 +92,7 @@ def test_the_real_sound_pipe(swapped):
 @pytest.mark.parametrize(
     ("start", "lost", "cooled", "result"),
     [(800, 0, 0.1, "pass"), (800, 10, 0.1, "pass"), (800, 30, 0.1, "fail"), (800, 30, -0.05, "fail"),
-     (800, 5000, 0.1, "fail"), (800, 10, 0.6, "void"), (100, 0, 0, "void")],
+     (800, 5000, 0.1, "fail"), (800, 10, 0.6, "void"), (100, 0, 0, "void"), (800, -50, 0.1, "void")],
 )  # fmt: skip
 def test_pressure_decay(start, lost, cooled, result):
     water = IAPWS97(T=343.15, P=0.8)

@@ -80,6 +80,34 @@ def test_what_was_learnt_outlasts_a_restart_but_not_another_network():
         assert other._engine.blocks["leak"].block.learnt[-1].max() <= 3  # samples
 
 
+def raised_in(run, minutes):
+    return [event.subject for _ in range(minutes) for event in run.advance(60).events if event.action == "raised"]
+
+
+@pytest.mark.parametrize("offset", [-15, 10])
+def test_a_restart_while_temperatures_move_raises_no_alarm(offset):
+    run = district()
+    run.set("network.supply_offset", offset)
+    run.advance("40min")
+    saved, run._engine = remember(run._engine), Engine(run.plant)
+    recall(run._engine, saved, 120, resume=False)
+    assert raised_in(run, 150) == []
+    assert run["leak.ready"]
+
+
+def test_a_leak_that_opens_while_the_make_up_meter_is_lost_is_not_blamed_on_a_station():
+    run = district({"sim.leak.section": 7, "sim.leak.flow": 1})
+    run.set("sim.makeup.flow.fault", "dropout")
+    assert raised_in(run, 120) == ["leak.signal_lost"]
+    run.set("sim.makeup.flow.fault", "none")
+    assert raised_in(run, 30) == ["network.leak"]
+    assert run["leak.section"] == 7
+
+    run.set("leak.relearn", True)
+    run.advance("2min")
+    assert (run["leak.detected"], run["leak.cause"], run["leak.section"]) == (False, "none", 0)
+
+
 def test_a_users_own_log_through_replay(tmp_path):
     """The detector starts from nothing, with no simulator, on a log saved by a European spreadsheet."""
     run = Simulation(make_plant(SMALL), seed=4)

@@ -39,6 +39,7 @@ def truth(model):
         ("{section: 20, node: school}", "{section: 20, node: farm}", "station 'end' is at 'farm', but section 20"),
         ("{section: 20, node: school}", "{section: 10, node: works}", "station 'end' stands in the same place"),
         ("{section: 10, node: works}", "{section: 10, node: mill}", "section 10 leaves the source"),
+        ("node: works}", "node: works, return_temp: null}", "'head' is at the source, so it needs both temperatures"),
         ("length: 500", "length: -500", "sections > 20 > length"),
         ("30: {", "0: {", "numbers start at 1"),
     ],

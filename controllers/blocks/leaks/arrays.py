@@ -54,7 +54,6 @@ class Baselines:
 
     def __init__(self, table: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
         self._a, self._b, self._aa, self._ab, self._bb, self.noise_factor, self.samples = table
-        self._first, self._second = first, second
         self._lean_a = self._aa * first + self._ab * second
         self._lean_b = self._ab * first + self._bb * second
         self.expected = self._a * first + self._b * second

@@ -14,7 +14,8 @@ class PressureTest(Block):
     """Whether a shut-off steel pipe holds its pressure, once the fall that cooling explains is taken out.
 
     Hot water loses about 1 MPa for each kelvin, so the thermometer must resolve thousandths. The test is `void` if a
-    reading is lost, if there is too little pressure, or if the correction's own error could change the result.
+    reading is lost, if there is too little pressure, if water gets in, or if the correction's own error could change
+    the result.
     """
 
     type_name = "pressure-test"
@@ -72,6 +73,8 @@ class PressureTest(Block):
         error = abs(cooling) * self.correction_error / 100
         if fall > self.limit + error:
             self._finish("fail", f"{fall:.0f} kPa lost")
+        elif fall < -self.limit - error:
+            self._finish("void", f"{-fall:.0f} kPa gained; a valve lets water in, which could hide a leak")
         elif fall <= self.limit - error and not emptied:
             self._finish("pass", f"{fall:.0f} kPa lost")
         else:

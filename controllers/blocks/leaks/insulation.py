@@ -36,7 +36,7 @@ class InsulationMonitor(NetworkBlock):
     averaging: Period = Parameter("Of the loss", unit="s", default=2 * 3600.0)
     learning: Period = Parameter("Sound running that it needs first", unit="s", default=4 * 3600.0)
     learnt: Array = State(EMPTY, lasting=True)  # for each pipe: s judged, and sums of unexplained kW and of kW/K
-    smoothed: Array = State(EMPTY)  # for each pipe: unexplained kW, kW/K of flow, described kW, and kW being stored
+    smoothed: Array = State(EMPTY, lasting=True)  # for each pipe: unexplained kW, kW/K, described kW, kW being stored
 
     def prepare(self) -> None:
         super().prepare()
@@ -57,6 +57,7 @@ class InsulationMonitor(NetworkBlock):
         described = tree.conductance * (survey.mean_temp - self.network.ground_temp)
         unexplained = capacity * (survey.expected_outlet_temp - survey.outlet_temp)
         seen = np.isfinite(unexplained + survey.inlet_temp) & (survey.flow * _LEAST_TURNOVER > survey.mass / 2)
+        seen &= ~survey.guessed | (self.learnt[0] < self.learning)  # what is learnt is bounded; a verdict is not
         storing = np.abs(capacity * (survey.inlet_temp - survey.expected_outlet_temp) - described)
         now = np.where(seen, np.array([unexplained, capacity, described, storing]), 0.0)
         learning = seen & (self.learnt[0] < self.learning)

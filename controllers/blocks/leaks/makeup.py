@@ -1,7 +1,6 @@
-"""The make-up balance, which tells that water is being lost, and the pattern in time, which tells how."""
+"""The make-up balance, which tells that water is being lost."""
 
 import math
-from typing import Literal
 
 from ....core.units import Period
 from ... import Block, Input, Output, Parameter, State
@@ -72,6 +71,9 @@ class MakeupBalance(Block):
     def step_bad(self, dt: float) -> None:
         self.ready, self.excess, self.gap = False, None, self.gap + dt
 
+    def rewired(self) -> None:
+        self.last_stored = None  # an edited pipe moves `stored`, and no water with it
+
     def _learn(self, dt: float, loss: float) -> None:
         if self.doubt < self.smallest:
             self.learnt_for += dt
@@ -102,48 +104,3 @@ class MakeupBalance(Block):
         seen = self.level + min(max(excess, -self.smallest), self.smallest) / self.seepage
         self.recent_level += (seen - self.recent_level) * -math.expm1(-dt / _DAY)
         self.level = min(self.recent_level, self.level + self.creep / self.seepage * dt / _DAY)
-
-
-class LossPattern(Block):
-    """Tells what kind of loss it is. A leak never pauses; water that is drawn off comes and goes; and a loss that
-    only the make-up meter sees is that meter's drift. A first spell of drawing off cannot be told from a leak."""
-
-    type_name = "loss-pattern"
-
-    excess: float = Input("The unexplained loss, from `makeup-balance`", unit="kg/s")
-    detected: bool = Input("From `makeup-balance`")
-    unseen: float | None = Input("The chance that the stations see no loss, from `leak-locator`", unit="%", default=0.0)
-    cause: Literal["none", "leak", "draw-off", "meter"] = Output("The likeliest cause", default="none", lasting=True)
-    spells: float = Output(
-        "Spells of loss that have ended, since it was last quiet or steady", default=0.0, lasting=True
-    )
-    smoothing: Period = Parameter("Of the loss", unit="s", default=300.0)
-    steady: Period = Parameter("A loss that lasts this long is not drawing off", unit="s", default=4 * 3600.0)
-    memory: Period = Parameter("Spells are forgotten after this long without one", unit="s", default=_DAY)
-    smoothed: float = State(0.0)
-    peak: float = State(0.0)  # kg/s in the present spell, or 0 between spells
-    last_peak: float = State(0.0, lasting=True)
-    lasted: float = State(0.0, lasting=True)  # s of the present spell or pause
-
-    def step(self, dt: float) -> None:
-        self.smoothed += (self.excess - self.smoothed) * -math.expm1(-dt / self.smoothing)
-        self.lasted += dt
-        if self.peak:
-            self.peak += max(self.smoothed - self.peak, 0.0)
-            if self.smoothed < 0.15 * self.peak:
-                self.spells += self.lasted < self.steady
-                self.last_peak, self.peak, self.lasted = self.peak, 0.0, 0.0
-        elif self.detected and self.smoothed > max(0.4 * self.last_peak, 0.0):
-            self.peak, self.lasted = self.smoothed, 0.0
-        if self.lasted > (self.steady if self.peak else self.memory) or (self.detected and self.lasted > self.steady):
-            self.spells = self.last_peak = 0.0
-
-        if self.spells + bool(self.peak) >= 2:
-            self.cause = "draw-off"
-        elif not self.detected:
-            self.cause = "none"
-        else:
-            self.cause = "meter" if (self.unseen or 0.0) > (50 if self.cause == "meter" else 95) else "leak"
-
-    def step_bad(self, dt: float) -> None:
-        """It keeps its finding."""

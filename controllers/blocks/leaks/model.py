@@ -7,13 +7,14 @@ import numpy as np
 
 from ....core.physics.hydraulics import RETURN, SOURCE, SUPPLY, Tree
 from ....core.physics.network import READINGS, Network
-from ....core.physics.water import COMPRESSIBILITY, SPECIFIC_HEAT, density
+from ....core.physics.water import COMPRESSIBILITY, SPECIFIC_HEAT, USUAL_DENSITY, density
 from ... import Block, Parameter, State
 from .arrays import CELLS, EMPTY, Array, carry
 
 FLOWS, PRESSURES, TEMPS = slice(0, 2), slice(2, 4), slice(4, 6)  # rows of the readings
 _PLAUSIBLE = np.array([[-1e5, 1e5]] * 2 + [[-100, 1e4]] * 2 + [[-5, 200]] * 2)
-_USUAL_DENSITY, _USUAL_PRESSURE = 975.0, 500.0  # kg/m³, kPa
+_USUAL_PRESSURE = 500.0  # kPa
+_FLUSHES = 2.0  # times that a pipe's water is replaced before its first, guessed temperatures are gone
 
 
 @dataclass
@@ -31,6 +32,7 @@ class Survey:
     mass: np.ndarray  # kg in both pipes of each section
     packing: np.ndarray  # kg/s by which that grows
     seepage: np.ndarray  # each node's share of the background loss; they sum to about 1 at 500 kPa
+    guessed: np.ndarray  # whether each section still holds water from before the first look
 
 
 class NetworkBlock(Block):
@@ -41,7 +43,8 @@ class NetworkBlock(Block):
     cells: Array = State(EMPTY)  # °C along every supply pipe, then every return pipe
     flows: Array = State(EMPTY)  # kg/s in each section, and its share of its parent's
     pressures: Array = State(EMPTY)  # kPa at each node in both pipes, and each one's step from its parent
-    mass: Array = State(EMPTY)
+    mass: Array = State(EMPTY)  # kg in each section
+    unflushed: Array = State(EMPTY)  # kg that must still pass through each
 
     def prepare(self) -> None:
         tree = self._tree = Tree(self.network)
@@ -58,7 +61,7 @@ class NetworkBlock(Block):
         self._roots = tree.parent == SOURCE
         self._leaves = tree.children(np.ones(tree.size)) == 0
         self._design_flow = tree.beyond(tree.design_draw) + 1e-9
-        self._pipe_mass = np.tile(tree.volume * _USUAL_DENSITY, 2)
+        self._pipe_mass = np.tile(tree.volume * USUAL_DENSITY, 2)
         self._cooling_rate = np.tile(tree.conductance, 2) / (self._pipe_mass * SPECIFIC_HEAT)
         layout = crc32(repr((self.network.walk(), self.network.stations, tree.volume.round(3).tolist())).encode())
         if layout != self.layout:
@@ -89,7 +92,9 @@ class NetworkBlock(Block):
         packing, self.mass = (mass - (mass if first else self.mass)) / dt, mass
         roots = np.sqrt(np.maximum(pressure, 0.0) / _USUAL_PRESSURE).sum(axis=0) / 2
         seepage = roots * tree.design_draw / tree.design_draw.sum()
-        return Survey(readings[:, :-1], near, far, flow, inlet, outlet, expected, mean_temp, mass, packing, seepage)
+        self.unflushed = np.maximum(self.unflushed - flow * dt, 0.0)
+        stations, guessed = readings[:, :-1], self.unflushed > 0
+        return Survey(stations, near, far, flow, inlet, outlet, expected, mean_temp, mass, packing, seepage, guessed)
 
     def _begin(self, near: np.ndarray) -> bool:
         at_source, size = near[:, self._roots], self._tree.size
@@ -98,6 +103,7 @@ class NetworkBlock(Block):
         self.cells = np.repeat(at_source[TEMPS].mean(axis=1), size * CELLS).reshape(-1, CELLS)
         self.flows = np.array([self._design_flow, self._design_flow / self._design_flow[self._tree.parent]])
         self.pressures = np.repeat([[_USUAL_PRESSURE], [_USUAL_PRESSURE], [0.0], [0.0]], size + 1, axis=1)
+        self.unflushed = _FLUSHES * self._pipe_mass[:size]
         return True
 
     def _settle(self, near: np.ndarray, far: np.ndarray, flow: np.ndarray) -> None:

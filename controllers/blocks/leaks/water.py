@@ -4,34 +4,48 @@ import math
 
 import numpy as np
 
-from ....core.physics.water import density
+from ....core.physics.water import USUAL_DENSITY, density
 from ....core.units import Duration
 from ... import Block, Input, Output, Parameter, State
 from .arrays import CELLS, EMPTY, Array, carry
-from .model import TEMPS, NetworkBlock
+from .model import TEMPS, NetworkBlock, Survey
 
 
 class NetworkWater(NetworkBlock):
-    """The water in a described network, from the temperatures, flows and pressures that its stations report."""
+    """The water in a described network, from the temperatures, flows and pressures that its stations report.
+
+    At a start, and after the source's station has been lost, it takes the pipes to be in a steady state. Until that
+    water has left them, `doubt` tells how far they were not.
+    """
 
     type_name = "network-water"
 
     stored: float | None = Output("In all the pipes; bad while the source's station is lost", unit="kg")
     seepage: float | None = Output("What the background loss goes with: the root of the pressures, 1 at 500 kPa")
-    offline: float = Output("How many stations report nothing", default=0.0)
+    doubt: float | None = Output("How far the rate of change of `stored` may be wrong", unit="kg/s")
+    offline: float | None = Output("How many stations report nothing; bad while the source's station is lost")
     patience: Duration = Parameter("How long it does without the source's supply temperature", default=900.0, unit="s")
     blind_for: float = State(0.0)
 
     def step(self, dt: float) -> None:
         survey = self.survey(dt)
-        self.stored = self.seepage = None
+        self.stored = self.seepage = self.doubt = self.offline = None
         if survey:
-            self.offline = float(np.isnan(survey.stations).all(axis=0).sum())
             self.blind_for = self.blind_for + dt if np.isnan(survey.near[TEMPS][0, self._roots]).any() else 0.0
             if self.blind_for <= self.patience:
                 self.stored, self.seepage = float(survey.mass.sum()), float(survey.seepage.sum())
+                self.doubt = _misjudged_expansion(survey)
+                self.offline = float(np.isnan(survey.stations).all(axis=0).sum())
             else:
                 self.cells = EMPTY
+
+
+def _misjudged_expansion(survey: Survey) -> float:
+    """kg/s. Water that leaves a pipe warmer or colder than was guessed has taken up other room than was allowed for."""
+    if not survey.guessed.any():
+        return 0.0
+    difference = np.abs(density(survey.outlet_temp) - density(survey.expected_outlet_temp))
+    return float(np.nansum(difference * survey.flow * survey.guessed)) / USUAL_DENSITY
 
 
 class MainsWater(Block):
