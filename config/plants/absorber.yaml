@@ -81,6 +81,8 @@ blocks:
     reset: absorber.reset
     permitted: ammonia.shutoff
     causes:
+      state lost: {when: system.memory_lost, during: true}
+      scan stalled: {when: system.interrupted}
       ratio high: {when: ammonia.ratio > 11.3}
       air flow low: {when: air.flow < 6}
       pressure high: {when: column.pressure > 850, delay: 2s}

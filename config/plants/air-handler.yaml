@@ -73,6 +73,7 @@ blocks:
     running: previous(fans.run)
     reset: unit.reset
     causes:
+      state lost: {when: system.memory_lost, during: true}
       frost thermostat: {when: not coil.thermostat_healthy}
       coil water cold: {when: outdoor.freezing.out and coil.return_temp < 6, delay: 4s}
 

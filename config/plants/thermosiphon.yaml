@@ -58,6 +58,7 @@ blocks:
     running: previous(bank.sequence.recovering)
     reset: bank.reset
     causes:
+      state lost: {when: system.memory_lost, during: true}
       cooling water lost: {when: water.flow < 0.25, delay: 2s}
       water too hot: {when: water.outlet_temp > 98}
       vapour too hot: {when: pipe.hottest > 348}

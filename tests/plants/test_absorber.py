@@ -45,6 +45,18 @@ def test_the_balances_close_through_upsets_and_a_trip():
     assert run["ammonia.protection.first_out"] == "air flow low" and "ammonia.trip" in alarms(run)
 
 
+@pytest.mark.parametrize(
+    ("tag", "cause"), [("system.interrupted", "scan stalled"), ("system.memory_lost", "state lost")]
+)
+def test_ammonia_that_the_runtime_may_have_shut_off_waits_for_a_reset(tag, cause):
+    run = absorber(cold=True)
+    run.advance("10min")
+    assert run["ammonia.shutoff"]
+    run.command(Command("pulse", tag))
+    run.advance("1min")
+    assert (run["ammonia.shutoff"], run["ammonia.protection.first_out"]) == (False, cause)
+
+
 def test_warmth_low_pressure_and_little_oxygen_each_raise_the_nox():
     design = absorber()["sim.tail.nox"]
     for change in ({"sim__cooling_temp": 28}, {"column__pressure_setpoint": 650}, {"secondary_air__ratio": 18}):

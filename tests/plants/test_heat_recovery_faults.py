@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from heatloop.core.frames import Command
 from support import bundled
 from support.plants.heat_recovery import simulate
 
@@ -36,3 +37,11 @@ def test_the_physics_stays_finite_at_both_ends_of_every_disturbance(plant):
                 run.advance("2min")
                 assert None not in [run[truth] for truth in truths], (name, value)
     assert not any(name.startswith("system.block") for name in run.raised)
+
+
+@pytest.mark.parametrize(("plant", "unit"), [("air-handler", "unit"), ("thermosiphon", "bank")])
+def test_a_trip_that_may_have_been_forgotten_needs_a_reset(plant, unit):
+    run = simulate(plant, cold=True)
+    run.command(Command("pulse", "system.memory_lost"))
+    run.advance("1min")
+    assert run[f"{unit}.protection.first_out"] == "state lost"
