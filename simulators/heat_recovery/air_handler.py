@@ -21,6 +21,7 @@ _ICING, _THAWING = 1 / 60_000, 1 / 20_000  # share of the rotor a second, for ea
 _MOST_ICE = 0.8
 _COIL_CONDUCTANCE, _COIL_STANDING = 3.5, 0.3  # kW/K at the rated flow, and in still air
 _COIL_FLOW, _COIL_WATER, _COIL_AIR = 1.2, 25.0, 60.0  # kg/s; kg of water; kg of air that stand for the fins
+_OUTDOOR_HUMIDITY, _DAMPEST_WEATHER = 60.0, 20.0  # %; °C above which outdoor air holds no more water
 _THERMOSTAT_TEMP = 5.0  # °C behind the coil
 
 
@@ -37,7 +38,9 @@ class AirHandler(Simulator):
     def build(self) -> None:
         self._outdoor = self.disturbance("outdoor_temp", 10, "Outdoor temperature", unit="degC", range=(-70, 60))
         self._room = self.disturbance("room_temp", 22, "Of the air drawn from the room", unit="degC", range=(-20, 50))
-        self._humidity = self.disturbance("room_humidity", 0.5, "Relative, in the room", unit="%", range=(0, 100))
+        self._humidified = self.disturbance(
+            "room_humidity", 0, "The room is kept at least this humid; 0 adds no moisture", unit="%", range=(0, 100)
+        )
         self._fan_heat = self.disturbance("fan_heat", 0, "Δ: the offset after the wheel", unit="K", range=(-5, 5))
         self._share = self.disturbance("air_flow", 100, "Of the rated flow", unit="%", range=(0, 130))
         self._hot_water = self.disturbance("hot_water_temp", 70, "Offered to the coil", unit="degC", range=(5, 95))
@@ -49,8 +52,8 @@ class AirHandler(Simulator):
         self._surroundings = [
             (self.sensor("outdoor.temp", "degC", lag=20, noise=0.02, resolution=0.01), self._outdoor),
             (self.sensor("room.temp", "degC", lag=20, noise=0.02, resolution=0.01), self._room),
-            (self.sensor("room.humidity", "%", lag=30, noise=0.02, resolution=0.01), self._humidity),
         ]
+        self._humidity = self.sensor("room.humidity", "%", lag=30, noise=0.02, resolution=0.01)
         self._after_wheel, self._exhaust, self._supply, self._coil_return = (
             self.sensor(name, "degC", lag=10, noise=0.02, resolution=0.01)
             for name in ("wheel.temp", "exhaust.temp", "supply.temp", "coil.return_temp")
@@ -79,12 +82,18 @@ class AirHandler(Simulator):
     def step(self, dt: float) -> None:
         for sensor, disturbance in self._surroundings:
             sensor.true = disturbance.value
+        self._humidity.true = max(self._humidified.value, self._humidity_from_outdoors())
         wanted = _RATED_FLOW * self._share.value / 100 * self._fans.position
         volume = self._flow.true = wanted + (self._flow.true - wanted) * math.exp(-dt / _FAN_LAG)
         flow, share = volume / 3600 * air.DENSITY, volume / _RATED_FLOW
         self._heat_coil(dt, flow, share)
         self._turn_wheel(dt, flow, share)
         self._stored.value = self._coil.stored_heat + self._supply_half.stored_heat + self._extract_half.stored_heat
+
+    def _humidity_from_outdoors(self) -> float:
+        """% in a room whose only moisture is what the outdoor air brings."""
+        brought = air.vapour_pressure(min(self._outdoor.value, _DAMPEST_WEATHER), _OUTDOOR_HUMIDITY)
+        return min(100 * brought / air.vapour_pressure(self._room.value, 100.0), 100.0)
 
     def _heat_coil(self, dt: float, flow: float, share: float) -> None:
         coil = self._coil
@@ -109,6 +118,6 @@ class AirHandler(Simulator):
         # Ice grows below both the frost point and 0 °C. Above the frost point it melts or sublimes.
         exhaust = self._extract_half.temp
         if exhaust < 0 or self._ice.value:
-            below = min(air.saturation_point(air.vapour_pressure(room, self._humidity.value)), 0.0) - exhaust
+            below = min(air.saturation_point(air.vapour_pressure(room, self._humidity.true)), 0.0) - exhaust
             growth = below * (_ICING if below > 0 else _THAWING) * share * dt
             self._ice.value = 100 * min(max(1 - clear + growth, 0.0), _MOST_ICE)
