@@ -46,7 +46,7 @@ def format_duration(seconds: float) -> str:
     """The inverse of `parse_duration`, to the millisecond."""
     if 0 < seconds < 1:
         return f"{round(seconds * 1000, 3):g}ms"
-    parts = []
+    parts, seconds = [], round(seconds, 3)
     for unit in ("d", "h", "min"):
         count, seconds = divmod(seconds, _SECONDS[unit])
         if count:

@@ -37,6 +37,26 @@ class Lag(Block):
         self.started = True
 
 
+class LeadLag(Block):
+    """(1 + lead·s) / (1 + lag·s), to time a feed-forward. After a bad stretch it starts afresh."""
+
+    type_name = "lead-lag"
+
+    input: float = Input("The signal", unit="[signal]")
+    out: float | None = Output("The shaped signal", unit="[signal]")
+    lead: Duration = Parameter("A step comes out lead / lag times as large at first", unit="s", write="engineer")
+    lag: Period = Parameter("The time constant with which it then settles", unit="s", write="engineer")
+    lagged: float | None = State(None)
+
+    def step(self, dt: float) -> None:
+        lagged = self.input if self.lagged is None else self.lagged
+        self.lagged = lagged - (self.input - lagged) * math.expm1(-dt / self.lag)
+        self.out = self.lagged + (self.input - self.lagged) * self.lead / self.lag
+
+    def step_bad(self, dt: float) -> None:
+        self.out = self.lagged = None
+
+
 class RateLimit(Block):
     """Follows its input no faster than the given rates."""
 

@@ -23,8 +23,8 @@ class Fuzzy(Block):
 
     inputs: dict[str, float] = Input("One for each `VAR_INPUT`")
     out: dict[str, float | None] = Output("One for each `VAR_OUTPUT`; bad if no rule fires and it has no `DEFAULT`")
-    strength: dict[str, float] = Output("How strongly each rule fires, from 0 to 1: `rule1`, `rule2`, …")
-    firing: float = Output("How many rules fire", default=0.0)
+    strength: dict[str, float | None] = Output("How strongly each rule fires, from 0 to 1: `rule1`, `rule2`, …")
+    firing: float | None = Output("How many rules fire", default=0.0)
     replaced: bool = Output("The rules in force are not the file's", default=False)
     rules: Attachment = Parameter("The FCL file")
     function_block: str | None = Parameter("Which of the file's function blocks; the first, unless given", default=None)
@@ -98,5 +98,8 @@ class Fuzzy(Block):
             elif not share or value != last or not self._system.outputs[name].holds:  # a held value has its offset
                 self.out[name] = value + share * self.offsets.get(name, 0.0)
         self.transfer_left = max(self.transfer_left - dt, 0.0)
+        if math.isnan(sum(strengths)):  # a term is undefined at these inputs
+            self.strength, self.firing = dict.fromkeys(self.strength), None
+            return
         self.strength.update(pair for pair in zip(self._names, strengths, strict=True) if pair[0] in self.strength)
         self.firing = float(sum(strength > 0 for strength in strengths))

@@ -1,4 +1,4 @@
-"""Blocks for control with a model: dynamic feed-forward, dead-time compensation and on-line estimation."""
+"""Blocks for control with a model: dead-time compensation and on-line estimation."""
 
 import math
 from collections import deque
@@ -8,8 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from ...core.errors import InputError, unknown
-from ...core.settings import Attachment, Settings
-from ...core.tags import Value
+from ...core.settings import Settings
 from ...core.units import Duration, Limits, Period
 from .. import Block, Input, Output, Parameter, State
 from ..declarations import Declaration
@@ -17,31 +16,11 @@ from ..declarations import Declaration
 _MOST_DELAYED_SAMPLES = 500
 
 
-class LeadLag(Block):
-    """(1 + lead·s) / (1 + lag·s), to time a feed-forward. After a bad stretch it starts afresh."""
-
-    type_name = "lead-lag"
-
-    input: float = Input("The signal", unit="[signal]")
-    out: float | None = Output("The shaped signal", unit="[signal]")
-    lead: Duration = Parameter("A step comes out lead / lag times as large at first", unit="s", write="engineer")
-    lag: Period = Parameter("The time constant with which it then settles", unit="s", write="engineer")
-    lagged: float | None = State(None)
-
-    def step(self, dt: float) -> None:
-        lagged = self.input if self.lagged is None else self.lagged
-        self.lagged = lagged - (self.input - lagged) * math.expm1(-dt / self.lag)
-        self.out = self.lagged + (self.input - self.lagged) * self.lead / self.lag
-
-    def step_bad(self, dt: float) -> None:
-        self.out = self.lagged = None
-
-
 class SmithPredictor(Block):
     """Dead-time compensation: what the measurement will read once the dead time has passed. Give `out` to a `pid`.
 
     The model is a gain, a first-order lag and a dead time. What it does not explain is the `residual`, so a wrong
-    model leaves no offset. Changing the model does not move `out`.
+    model leaves no offset. At rest, changing the model does not move `out`; on the move, `filter_time` eases it over.
     """
 
     type_name = "smith-predictor"
@@ -65,12 +44,12 @@ class SmithPredictor(Block):
     lagged: tuple[float, float] = State((0.0, 0.0))  # both, through the lag
     past: deque[tuple[float, float, float]] = State(deque())  # the time, and `lagged` then
     bad_for: float = State(0.0)
+    residual_gain: float = State(0.0)  # the gain that `residual` was found with
 
-    def command(self, name: str, value: Value | Attachment) -> None:
-        before = self._model(*self.lagged)
-        super().command(name, value)
-        if self.residual is not None:
-            self.residual += before - self._model(*self.lagged)
+    def prepare(self) -> None:
+        if self.residual is not None:  # the gain may have been retuned, or edited in the plant file
+            self.residual += (self.residual_gain - self.gain) * self.lagged[0]
+        self.residual_gain = self.gain
 
     def _model(self, input: float, bias: float) -> float:
         return bias + self.gain * input

@@ -52,7 +52,7 @@ def read_formula(tokens: Tokens, variable: Callable[[Token], Formula], natural_l
             if not tokens.accept("^", "**"):
                 return base
             exponent = power()
-            return lambda values: math.pow(base(values), exponent(values))
+            return lambda values: _call(math.pow, [base(values), exponent(values)])
 
     def atom() -> Formula:
         if tokens.next.kind == "number":
@@ -71,7 +71,7 @@ def read_formula(tokens: Tokens, variable: Callable[[Token], Formula], natural_l
             tokens.expect(",")
             arguments.append(total())
         tokens.expect(")")
-        return lambda values: float(function(*[argument(values) for argument in arguments]))
+        return lambda values: _call(function, [argument(values) for argument in arguments])
 
     formula = total()
 
@@ -82,3 +82,8 @@ def read_formula(tokens: Tokens, variable: Callable[[Token], Formula], natural_l
             return math.nan
 
     return guarded
+
+
+def _call(function: Callable[..., float], arguments: list[float]) -> float:
+    """`min`, `pow` and the comparisons would turn an undefined value into a number."""
+    return math.nan if any(map(math.isnan, arguments)) else float(function(*arguments))

@@ -83,6 +83,6 @@ class FuzzySystem:
                 value = output.default if held is None else held
             elif not math.isfinite(value):
                 value = None
-            outputs[name] = None if value is None else output.limited(value)
+            value = outputs[name] = None if value is None else output.limited(value)
             values[name] = math.nan if value is None else value  # a later output's formula may use it
         return Result(outputs, strengths)

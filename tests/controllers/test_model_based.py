@@ -4,8 +4,8 @@ import random
 import numpy as np
 import pytest
 
-from heatloop.controllers.blocks.dynamics import DeadTime, Lag
-from heatloop.controllers.blocks.model_based import Estimator, LeadLag, SmithPredictor
+from heatloop.controllers.blocks.dynamics import DeadTime, Lag, LeadLag
+from heatloop.controllers.blocks.model_based import Estimator, SmithPredictor
 from heatloop.controllers.blocks.pid import Pid
 from heatloop.core.errors import InputError
 
@@ -63,6 +63,15 @@ def test_the_predictor_is_retuned_without_a_bump_and_coasts_only_so_long():
     assert block.coasting and block.out == pytest.approx(7)
     block.step(1)
     assert block.out is None
+
+
+def test_a_gain_edited_in_the_plant_file_does_not_bump_the_prediction():
+    before = predictor(filter_time=30, pv=7.0, input=50.0)
+    before.step(1)
+    after = SmithPredictor(**before.parameters() | {"gain": 3}, pv=7.0, input=50.0)
+    after.restore(before.save())
+    after.step(1)
+    assert after.out == pytest.approx(7)
 
 
 def estimator(**more):

@@ -65,3 +65,11 @@ def test_a_pump_that_stops_or_never_starts_is_latched_out_until_a_reset():
     assert (run(pumps, 1, obeying=""), pumps.all_failed) == ("", True)
     run(pumps, 1 / 6, reset=True)
     assert (len(run(pumps, 1, reset=False)), pumps.any_failed) == (1, False)
+
+
+def test_one_wild_reading_leaves_the_mean_load_once_it_has_passed():
+    block = staging()
+    run(block, 6, load=150)
+    run(block, 1 / 6, load=3e38)
+    assert run(block, 30, load=150) == "ab"
+    assert block.mean_load == 150

@@ -21,6 +21,10 @@ def test_what_is_not_a_duration(text):
         parse_duration(text)
 
 
+def test_a_duration_is_rounded_before_it_is_split():
+    assert format_duration(119.9999) == "2min"
+
+
 def test_units_have_one_spelling():
     assert [standard_unit(unit) for unit in ("°C", " m³/h", "m^2")] == ["degC", "m3/h", "m2"]
 

@@ -97,3 +97,24 @@ def test_rules_are_sent_to_a_running_plant(tmp_path):
         assert live.value("heater.power") == pytest.approx(80)
         assert send(HALVED.encode("utf-16")).json()["stored"]
         assert live.value("heater.power") == pytest.approx(40)
+
+
+def test_undefined_rules_are_bad_and_their_replacement_is_still_saved():
+    before, after = (Fuzzy(rules=Attachment("heater.fcl", HEATER), inputs={"temp": -1.0}) for _ in range(2))
+    before.command("rules", Attachment("heater.fcl", HEATER.replace("(10, 0) (20, 1)", "FUNCTION min(1, sqrt(x))")))
+    before.step(1)
+    assert (before.out, before.firing) == ({"power": None}, None)
+    after.restore(before.save())
+    assert after.replaced
+
+
+def test_an_output_with_no_value_gives_none_to_a_formula_that_uses_it():
+    text = HEATER.replace("power : REAL;", "power : REAL; fan : REAL;").replace(
+        "warm THEN power IS low", "warm THEN fan IS on"
+    )
+    text = text.replace(
+        "RULEBLOCK main", "DEFUZZIFY fan TERM on := FUNCTION min(100, power); END_DEFUZZIFY RULEBLOCK main"
+    )
+    block = Fuzzy(rules=Attachment("heater.fcl", text), inputs={"temp": 25.0})
+    block.step(1)
+    assert block.out == {"power": None, "fan": None}

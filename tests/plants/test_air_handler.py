@@ -49,12 +49,22 @@ def test_the_edges_give_a_sensible_speed(given, speed):
 
 
 @pytest.mark.parametrize(
-    ("temperature", "humidity", "point"), [(20, 50, 9.3), (20, 100, 20), (20, 10, -11.2), (22, 0, -80)]
+    ("temperature", "humidity", "point"),
+    [(20, 50, 9.3), (20, 100, 20), (20, 10, -11.2), (22, 0, -80), (22, -999, None)],
 )
 def test_the_frost_point_is_over_ice_below_freezing(temperature, humidity, point):
     block = FrostPoint(temperature=temperature, humidity=humidity)
     block.step(1)
     assert block.out == pytest.approx(point, abs=0.1)
+
+
+def test_the_room_is_as_dry_as_the_weather_and_a_sudden_frost_ices_nothing():
+    run = simulate("air-handler")
+    assert run["room.humidity"] == pytest.approx(28, abs=1)
+    run.set("sim.outdoor_temp", -20)
+    ice, supply = watch(run, 600, "sim.wheel.ice", "sim.supply.temp")
+    assert ice.max() == 0 and supply.min() > 18
+    assert run["room.humidity"] < 3 and run["wheel.speed"] == pytest.approx(BEST_SPEEDS[-20, 22], abs=0.005)
 
 
 def test_a_humidity_sensor_that_reads_dry_lets_the_wheel_ice_and_that_is_reported():

@@ -99,11 +99,11 @@ class FrostPoint(Block):
     type_name = "frost-point"
 
     temperature: float = Input("Of the air, −60 to 70 °C", unit="degC")
-    humidity: float = Input("Relative, over water", unit="%")
+    humidity: float = Input("Relative, over water; −5 to 110 %, which allows for a sensor's error", unit="%")
     out: float | None = Output("The dew or frost point; −80 °C at the lowest", unit="degC")
 
     def step(self, dt: float) -> None:
-        possible = -60 <= self.temperature <= 70
+        possible = -60 <= self.temperature <= 70 and -5 <= self.humidity <= 110
         self.out = saturation_point(vapour_pressure(self.temperature, self.humidity)) if possible else None
 
 

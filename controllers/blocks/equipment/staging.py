@@ -121,6 +121,8 @@ class Staging(_Units):
         while self.span - self.loads[0][0] >= self.averaging - TIME_TOLERANCE:
             duration, load = self.loads.popleft()
             self.span, self.area = self.span - duration, self.area - duration * load
+            if abs(duration * load) > 1e6 * abs(self.area):  # a wild reading has rounded the others away
+                self.area = sum(seconds * each for seconds, each in self.loads)
         self.mean_load = self.area / self.span
 
     def _decide(self, dt: float) -> None:
