@@ -81,3 +81,7 @@ class Tag:
         except ValueError:
             return self.accept(text)
         return self.accept(number)
+
+
+def kind_of(value: Value) -> Kind:
+    return "boolean" if isinstance(value, bool) else "label" if isinstance(value, str) else "number"

@@ -4,7 +4,7 @@ import math
 from typing import Any, ClassVar
 
 from ..core.settings import Settings
-from ..core.tags import SIMULATOR_PREFIX, Kind, Tag, Value
+from ..core.tags import SIMULATOR_PREFIX, Tag, Value, kind_of
 from .instruments import (
     ACTUATOR_FAULTS,
     RELAY_FAULTS,
@@ -95,7 +95,7 @@ class Simulator:
         labels: tuple[str, ...] = (),
     ) -> Variable:
         """The tag `sim.NAME`, which the user sets and the physics reads."""
-        kind = _kind_of(initial)
+        kind = kind_of(initial)
         first = float(initial) if kind == "number" else initial
         tag = Tag(SIMULATOR_PREFIX + name, kind, unit, description, "simulator", range, labels, first, "operator")
         self.disturbances[tag.name] = Variable(tag, first)
@@ -103,7 +103,7 @@ class Simulator:
 
     def truth(self, name: str, description: str, *, unit: str = "", initial: Value = 0.0) -> Variable:
         """The tag `sim.NAME`: something that no sensor measures, for tests and plots."""
-        tag = Tag(SIMULATOR_PREFIX + name, _kind_of(initial), unit, description, "simulator")
+        tag = Tag(SIMULATOR_PREFIX + name, kind_of(initial), unit, description, "simulator")
         self.truths.append(Variable(tag, initial))
         return self.truths[-1]
 
@@ -147,7 +147,3 @@ class Simulator:
             + [sensor.true for sensor in self._shown]
             + [actuator.position for actuator in self.actuators]
         )
-
-
-def _kind_of(value: Value) -> Kind:
-    return "boolean" if isinstance(value, bool) else "label" if isinstance(value, str) else "number"

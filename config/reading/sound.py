@@ -79,11 +79,8 @@ def _mended(path: Path, content: bytes) -> tuple[bytes, list[str]]:
     """A recorder that lost its power, or wrote to a pipe, leaves the sizes in the header wrong."""
     place, frame = 12, 0
     while content.startswith(b"RIFF") and place + 8 <= len(content):
-        name, size, start = (
-            content[place : place + 4],
-            int.from_bytes(content[place + 4 : place + 8], "little"),
-            place + 8,
-        )
+        name, start = content[place : place + 4], place + 8
+        size = int.from_bytes(content[place + 4 : start], "little")
         if name == b"fmt ":
             frame = int.from_bytes(content[start + 12 : start + 14], "little")
         elif name == b"data" and frame:

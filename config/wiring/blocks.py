@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...controllers import Block
 from ...controllers.block import Wired
@@ -23,12 +23,21 @@ _PREVIOUS = re.compile(r"(?i)\bprevious\s*\([^)]*\)")
 _NAMES = re.compile(r"`([^`]+)`|'[^']*'|\"[^\"]*\"|(\w+(?:\.\w+)*)")
 
 
+class _Group(NamedTuple):
+    """What the ports of one unit group, such as `[pv]`, have in common."""
+
+    kind: Kind
+    unit: str
+    labels: tuple[str, ...]
+    witness: str  # the signal that gave the unit, for messages
+
+
 @dataclass
 class _Draft:
     plan: BlockPlan
     block: Block  # a trial, which checks the parameters and describes the ports
     written: dict[tuple[str, Key], Any]  # what the file gives for each input
-    groups: dict[str, tuple[Kind, str, tuple[str, ...], str]] = field(default_factory=dict)
+    groups: dict[str, _Group] = field(default_factory=dict)
 
     def where(self, port: str, key: Key = None) -> Where:
         return ("blocks", self.plan.name, port, *(() if key is None else (key,)))
@@ -265,13 +274,9 @@ def _agree(draft: _Draft, port: Declaration, kind: Kind, unit: str, labels: tupl
     if port.unit.startswith("["):
         known = draft.groups.get(port.unit)
         if known is None or (unit and not known[1]):
-            draft.groups[port.unit] = (
-                known[0] if known else kind,
-                unit,
-                known[2] if known else labels,
-                witness,
-            )
+            first = known or _Group(kind, unit, labels, witness)
+            draft.groups[port.unit] = first._replace(unit=unit, witness=witness)
             return
-        _, expected, _, other = known
+        expected, other = known.unit, known.witness
     if unit and expected and unit != expected:
         raise InputError(f"mismatched units: {witness} is in {unit}, but {other} is in {expected}")

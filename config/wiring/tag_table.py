@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.errors import InputError, quoted, unknown
-from ...core.tags import SIMULATOR_PREFIX, Kind, Source, Tag
+from ...core.tags import SIMULATOR_PREFIX, Kind, Source, Tag, kind_of
 from ..expressions import Expression, compile_expression, literal_expression, tag_expression
 from ..reading.document import Document, Where
 from ..sections import TagEntry
@@ -120,7 +120,7 @@ class TagTable:
         """What was written for an input, or None with the mistake noted."""
         try:
             if isinstance(written, bool | int | float):
-                found = literal_expression(Tag("this", _kind_of(written)).accept(written))
+                found = literal_expression(Tag("this", kind_of(written)).accept(written))
             elif not isinstance(written, str) or not written.strip():
                 raise InputError(f"must be a tag, a value or an expression, not {quoted(written)}")
             elif written.strip() in self.slots:
@@ -158,10 +158,6 @@ class TagTable:
                     raise InputError("a tag with `write` needs an `initial` value")
                 if tag.kind == "label" and tag.write and not tag.labels:
                     raise InputError("a label that can be written needs its `labels`")
-
-
-def _kind_of(value: object) -> Kind:
-    return "boolean" if isinstance(value, bool) else "number"
 
 
 def _kind_implied(entry: TagEntry) -> Kind | None:

@@ -109,9 +109,9 @@ class Fitter:
         columns, variance = self._columns(shape, extras), max(float(np.mean(residuals**2)), 1e-10)
         independent = independent_samples(residuals)
         nudge = self._record.interval
-        nudged = [shape.delayed(nudge), replace(shape, time_constant=1.01 * shape.time_constant)][
-            : 1 + bool(shape.lags)
-        ]
+        nudged = [shape.delayed(nudge)]
+        if shape.lags:
+            nudged.append(replace(shape, time_constant=1.01 * shape.time_constant))
         slopes = [weights @ (self._columns(other, extras) - columns) for other in nudged]
         errors = np.sqrt(
             np.abs(np.diag(_inverse(np.vstack([columns, *slopes])))) * variance * len(residuals) / independent

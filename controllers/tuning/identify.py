@@ -37,9 +37,8 @@ class Identified:
         """What gains are chosen for: the same, with the dead time lengthened by its own doubt."""
         model = self.best.model
         doubt = min(self.best.dead_time_error, max(model.dead_time, self.record.interval))
-        if (
-            model.kind == "integrating"
-        ):  # it has no lag to set a pace, and no test shows what is much faster than itself
+        if model.kind == "integrating":
+            # It has no lag to set a pace, and no test shows what is much faster than itself.
             doubt = max(doubt, min(self.record.span / 200, 5 * self.record.interval) - model.dead_time)
         return self.loop_model(period).delayed(doubt)
 
@@ -49,9 +48,8 @@ def identify(record: Record, kind: Kind | None = None) -> Identified:
     thinning = math.ceil(len(record.time) / SEARCH_POINTS)
     coarse, reach = Fitter(record, thinning), record.span - record.first_move
     # A lone step at the very start gives an integrator's own ramp, and a lag's own decay, the shape of an extra.
-    lone_step = np.count_nonzero(record.time < record.first_move) < 3 and np.ptp(record.op) < 0.1 * _largest_move(
-        record
-    )
+    at_start = np.count_nonzero(record.time < record.first_move) < 3
+    lone_step = at_start and np.ptp(record.op) < 0.1 * np.abs(record.op - record.op_before).max()
     choices: list[tuple[Extra, ...]] = [(), ("drift",)] + [("unsettled",)] * (not lone_step)
     firsts = [coarse.search("first-order", extras) for extras in choices]
     first, closest = _plainest(record, firsts), _simplest(firsts)
@@ -86,10 +84,6 @@ def _anchored(record: Record, fit: Fit, noise: float) -> Fit:
         return fit
     anchored = Fitter(record, 1, ratio**2).refine(fit.model, ())
     return replace(fit, model=anchored.model, fitted=anchored.fitted, residual=anchored.residual)
-
-
-def _largest_move(record: Record) -> float:
-    return float(np.abs(record.op - record.op_before).max())
 
 
 def _simplest(fits: list[Fit]) -> Fit:
@@ -143,8 +137,9 @@ def _warnings(result: Identified) -> list[str]:
         f"The measurement drifts by {fit.drift * 3600:.3g} an hour, which was allowed for.": "drift" in fit.extras,
         "The process was not at rest at the start, which was allowed for.": "unsettled" in fit.extras,
         "The measurement does not level off in this record. If it would in the end, the proposed gains still hold, "
-        "but only a longer step can give its steady gain and time constant, or judge much slower gains.": model.kind
-        == "integrating",
+        "but only a longer step can give its steady gain and time constant, or judge much slower gains.": (
+            model.kind == "integrating"
+        ),
         "The record ends before the response does, so the gain and the time constant are extrapolated.": (
             watched < 2 * sum(model.lags)
         ),

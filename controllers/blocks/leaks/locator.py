@@ -92,9 +92,8 @@ class LeakLocator(NetworkBlock):
             baselines.learn(residual, usual, wander)
         elif self.excess is not None:
             weight = (np.isfinite(residual) & taught) / variance
-            limit = 5 * np.sqrt(variance) + abs(self.excess) * np.append(
-                np.ones(count), np.full_like(worked, slope.max())
-            )
+            most_effect = np.append(np.ones(count), np.full_like(worked, slope.max()))  # of each kg/s lost
+            limit = 5 * np.sqrt(variance) + abs(self.excess) * most_effect
             residual = np.clip(np.nan_to_num(residual), -limit, limit)  # against spikes
             self.gathered *= math.exp(-dt / self.averaging)
             self.gathered += weight * np.array([np.ones_like(residual), residual, np.full_like(residual, self.excess)])

@@ -1,0 +1,80 @@
+"""A checked expression, and what its code needs in order to run."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from ...core.tags import Kind, Tag, Value, kind_of
+
+Reader = Callable[[], Any]
+
+
+def _or_bad(function: Callable[..., float]) -> Callable[..., float | None]:
+    def guarded(*arguments: float) -> float | None:
+        try:
+            finite = all(map(math.isfinite, arguments))
+            return result if finite and math.isfinite(result := function(*arguments)) else None
+        except (ArithmeticError, ValueError):
+            return None
+
+    return guarded
+
+
+#: The functions of one number that may have no value.
+PARTIAL = {"sqrt": math.sqrt, "exp": math.exp, "ln": math.log, "log10": math.log10}
+PARTIAL |= {"round": lambda x: float(math.floor(x + 0.5)), "floor": lambda x: float(math.floor(x))}
+HELPERS: dict[str, Any] = {name: _or_bad(function) for name, function in PARTIAL.items()} | {
+    "power": _or_bad(math.pow),
+    "remainder": _or_bad(lambda a, b: a % b),
+    "min": min,
+    "max": max,
+    "abs": abs,
+    "float": float,
+    "__builtins__": {},
+}
+
+
+@dataclass(frozen=True)
+class Expression:
+    text: str
+    kind: Kind
+    unit: str
+    labels: tuple[str, ...]
+    reads: tuple[int, ...]  # slots read as they are now
+    reads_previous: tuple[int, ...]  # slots read as the last scan left them
+    code: str
+    arguments: tuple[int | Value, ...]
+
+    @property
+    def slot(self) -> int | None:
+        """The tag's slot, if the whole expression is one tag."""
+        return self.reads[0] if self.code == "values[a0]" else None
+
+    @property
+    def constant(self) -> bool:
+        return not (self.reads or self.reads_previous)
+
+    def inline(self, name_of: Callable[[Any], str]) -> str:
+        """Its code, for use within other code that has `values`, `previous` and the `HELPERS`."""
+        return re.sub(r"\ba(\d+)\b", lambda match: name_of(self.arguments[int(match[1])]), self.code)
+
+    def bind(self, values: Sequence[Any], previous: Any = None) -> Reader:
+        """A function that gives the value now, or None if it is bad."""
+        return _maker(self.code, len(self.arguments))(values, previous, *self.arguments)
+
+
+@lru_cache(maxsize=4096)
+def _maker(code: str, arguments: int) -> Callable[..., Reader]:
+    names = "".join(f", a{place}" for place in range(arguments))
+    return eval(f"lambda values, previous{names}: lambda: {code}", HELPERS)
+
+
+def tag_expression(slot: int, tag: Tag) -> Expression:
+    return Expression(tag.name, tag.kind, tag.unit, tag.labels, (slot,), (), "values[a0]", (slot,))
+
+
+def literal_expression(value: Value) -> Expression:
+    return Expression(str(value), kind_of(value), "", (), (), (), "a0", (value,))

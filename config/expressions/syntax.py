@@ -1,0 +1,49 @@
+"""From the text of an expression to a tree. Python's parser does the work, but sees none of the user's words."""
+
+import ast
+import re
+import warnings
+
+from ...core.errors import InputError, quoted
+from ...core.tags import FINITE
+
+LONGEST_EXPRESSION = 2000  # characters
+
+_TOKEN = re.compile(
+    r"""(?P<text>'[^']*'|"[^"]*")|`(?P<odd>[^`]+)`|(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?![\w.])"""
+    r"|(?P<name>\w+(?:\.\w+)*)(?P<call>\s*\()?|(?P<sign>\*\*|[<>=!]=|[-+*/%<>(),\s])|(?P<other>&&|\|\||.)"
+)
+_KEYWORDS = {"and": "and", "or": "or", "not": "not", "if": "if", "else": "else", "in": "in"}
+_KEYWORDS |= {"true": "True", "false": "False"}
+_MENDS = {"=": "==", "&&": "and", "&": "and", "||": "or", "|": "or", "!": "not", "^": "**", "−": "-"}
+
+
+def parse(text: str) -> tuple[ast.expr, list[str]]:
+    """The tree, and its words. In the tree, `N3` stands for the name and `L3` for the label that is `words[3]`."""
+    if len(text) > LONGEST_EXPRESSION:
+        raise InputError(f"the expression is too long; the limit is {LONGEST_EXPRESSION} characters")
+    text = text.strip()
+    words: list[str] = []
+    source = _TOKEN.sub(lambda token: _disguised(token, words), " ".join(text.splitlines()))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.parse(source.strip(), mode="eval").body, words
+    except (SyntaxError, RecursionError, MemoryError):
+        raise InputError(f"cannot read the expression {quoted(text)}; check its brackets and signs") from None
+
+
+def _disguised(token: re.Match[str], words: list[str]) -> str:
+    if other := token["other"]:
+        mend = f"; write `{_MENDS[other]}`" if other in _MENDS else ""
+        raise InputError(f"{quoted(other)} has no meaning in an expression{mend}")
+    if token["number"]:
+        if not float(token["number"]) <= FINITE[1]:
+            raise InputError(f"{quoted(token['number'])} is too large a number")
+        return f" {float(token['number'])!r} "
+    if token["sign"]:
+        return token["sign"] if token["sign"].strip() else " "
+    call = token["call"] or ""
+    if keyword := _KEYWORDS.get((token["name"] or "").lower()):
+        return f" {keyword} {call.strip()}"
+    words.append(token["text"][1:-1] if token["text"] else token["odd"] or token["name"])
+    return f" {'L' if token['text'] else 'N'}{len(words) - 1}{call.strip()} "
