@@ -86,7 +86,7 @@ class DeadTime(Block):
     delay: Period = Parameter("How long; resolved to one scan or 1/2000 of itself", unit="s")
     initial: float | None = Parameter("Output until then; the first input, unless given", default=None)
     clock: float = State(0.0)
-    waiting: deque[tuple[float, float | None]] = State(deque())
+    waiting: deque[tuple[float, float | None]] = State(deque())  # the time at which each came in
 
     def prepare(self) -> None:
         if not self.clock:
@@ -96,10 +96,10 @@ class DeadTime(Block):
         if not self.clock and self.out is None:
             self.out = self.input
         self.clock += dt
-        due, waiting = self.clock + self.delay, self.waiting
-        if not waiting or due - waiting[-1][0] >= self.delay / _MOST_DELAYED_SAMPLES:
-            waiting.append((due, self.input))
-        while waiting and waiting[0][0] <= self.clock + dt / 2:
+        clock, waiting = self.clock, self.waiting
+        if not waiting or clock - waiting[-1][0] >= self.delay / _MOST_DELAYED_SAMPLES:
+            waiting.append((clock, self.input))
+        while waiting and waiting[0][0] + self.delay <= clock + dt / 2:
             self.out = waiting.popleft()[1]
 
 

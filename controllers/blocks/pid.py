@@ -234,15 +234,20 @@ class Pid(Block):
         others = proportional + derivative + feedforward
         out = others + integral
         low, high = self.limits
-        # The integral may carry the output up to a limit, but no further.
+        # The integral may carry the output up to a limit, but no further. A take-over on a wrong reading can still
+        # leave it more than a whole span beyond; it is cut back once the error calls the output away from the limit.
         if out >= high:
             out, status = high, "high limit"
             if integral > before:
                 integral = max(before, high - others)
+            elif proportional < 0 and integral > max(high - proportional - feedforward, high) + (high - low):
+                integral = high - proportional - feedforward
         elif out <= low:
             out, status = low, "low limit"
             if integral < before:
                 integral = min(before, low - others)
+            elif proportional > 0 and integral < min(low - proportional - feedforward, low) - (high - low):
+                integral = low - proportional - feedforward
         elif not out > low:  # finite inputs can still overflow into NaN, which must not reach the state
             self._fall_back(dt)
             return

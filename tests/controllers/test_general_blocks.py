@@ -129,3 +129,14 @@ def test_the_exchanger_monitor_judges_only_what_it_can():
     monitor.hot_out = 39
     monitor.step(1000)
     assert (monitor.conductance, monitor.fouling) == (None, pytest.approx(20))
+
+
+def test_a_dead_time_that_is_shortened_on_line_is_short_at_once():
+    before, after = DeadTime(delay=100), DeadTime(delay=5)
+    for second in range(200):
+        before.input = float(second)
+        before.step(1)
+    after.restore(before.save())
+    after.input = 200.0
+    after.step(1)
+    assert after.out == 195

@@ -192,3 +192,13 @@ def test_an_unselected_loop_waits_one_proportional_term_away():
 def test_a_loop_that_has_never_had_a_measurement_holds_the_safe_value():
     run = Simulation(make_plant(TANK.replace("safe: 0", "safe: 100")))
     assert run.advance("1min").outputs == (100,)
+
+
+@pytest.mark.parametrize("first_reading", [0.0, 120.0, -3e38])
+def test_taking_over_on_a_wrong_reading_does_not_wind_it_up(first_reading):
+    block = Pid(gain=10, integral_time=300, initial=50.0, sp=60.0, pv=first_reading)
+    block.step(1)
+    block.pv = 59.0 if first_reading < 60 else 61.0  # this calls the output back from the limit that it falls to
+    for _ in range(30):
+        block.step(1)
+    assert 0 < block.out < 100
