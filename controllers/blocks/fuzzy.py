@@ -14,7 +14,7 @@ from ..fuzzy import FuzzySystem, parse_fcl
 
 
 class Fuzzy(Block):
-    """Mamdani or Takagi–Sugeno inference, from an IEC 61131-7 FCL file. See [fuzzy rules](../fuzzy.md).
+    """Mamdani or Takagi–Sugeno inference, from an IEC 61131-7 FCL file. See [fuzzy rules](../commissioning/fuzzy.md).
 
     The rules can be replaced while it runs. They then outlast a restart, until the file itself is edited.
     """
