@@ -50,11 +50,13 @@ def probe(
     place = checked(settings.Register, table=table or usual, address=address, reference=reference).place
     common = {"unit": unit, "timeout": timeout}
     if re.match(r"[/\\]|\.+/|COM\d+$", target):
-        device = checked(settings.ModbusRtuDevice, port=target, baud=baud, parity=parity, stop_bits=stop_bits, **common)
+        device = checked(
+            settings.ModbusRtuDevice, ("port",), port=target, baud=baud, parity=parity, stop_bits=stop_bits, **common
+        )
     else:
         host, port = match.groups() if (match := re.fullmatch(r"(\[.*\]|[^:]*):(.*)", target)) else (target, None)
         kind = settings.ModbusRtuOverTcpDevice if rtu else settings.ModbusTcpDevice
-        device = checked(kind, host=host.strip("[]"), port=port, **common)
+        device = checked(kind, ("host", "port"), host=host.strip("[]"), port=port, **common)
     try:
         data = asyncio.run(read_some(device, *place))
     except (NoAnswer, Rejected) as error:
@@ -96,7 +98,8 @@ def browse(
 
     keys = {"url": url, "certificate": certificate, "private_key": private_key, "trust": trust, "user": user}
     keys |= {"password": {"env": "HEATLOOP_OPCUA_PASSWORD"} if user else None, "plain_login": plain_login}
-    settings = checked(OpcUaDevice, security="basic256sha256" if certificate else "none", timeout=10, **keys)
+    keys |= {"security": "basic256sha256" if certificate else "none", "timeout": 10}
+    settings = checked(OpcUaDevice, ("url",), **keys)
     connector, start = Connector(settings, Path()), parse_node(node)
     try:
         if not save_certificate:

@@ -1,6 +1,6 @@
 """Arguments and options that several commands share, and their checks."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -28,8 +28,8 @@ DateOrder = Annotated[str | None, typer.Option(metavar="dmy|mdy|ymd", help="How 
 Sheet = Annotated[str | None, typer.Option(help="The worksheet to read.")]
 
 
-def checked(model: type[Model], /, **given: Any) -> Model:
-    """Options, validated by a model whose keys have their names."""
+def checked(model: type[Model], arguments: Container[str] = (), /, **given: Any) -> Model:
+    """Options, validated by a model whose keys have their names. `arguments` are the keys that are no options."""
     from pydantic import ValidationError
 
     from ...config.reading.document import explain
@@ -38,7 +38,7 @@ def checked(model: type[Model], /, **given: Any) -> Model:
         return model.model_validate({key: value for key, value in given.items() if value is not None})
     except ValidationError as error:
         problem = error.errors()[0]
-        option = [f"--{str(key).replace('_', '-')}" for key in problem["loc"][:1]]
+        option = [key if key in arguments else f"--{key.replace('_', '-')}" for key in map(str, problem["loc"][:1])]
         raise InputError(" ".join([*option, explain(problem)])) from None
 
 

@@ -100,6 +100,7 @@ def test_bad_input_exits_with_2_and_keeps_the_old_output(words, message, tmp_pat
         ("test scenario.yaml --junit plant.yaml", "--junit must differ"),
         ("test plant.yaml", "plant.yaml is a plant file"),
         ("fuzzy precious --plot precious", "--plot must differ"),
+        ("fuzzy precious --strengths", "needs --table"),
         ("correlate precious --length 9 --sound-speed 999 --report precious", "--report must differ"),
         ("tune . --op a --pv b --report precious", "the data folder's own files"),
     ],

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ....core.errors import InputError
 from .. import options
 from ..options import check_outputs, table_options
 
@@ -36,6 +37,8 @@ def fuzzy(
     from ...fuzzy.plots import plot_system
     from ...fuzzy.table import evaluate_table
 
+    if (strengths and not table) or (at and not plot):
+        raise InputError("--strengths needs --table, and --at needs --plot")
     check_outputs([file, table], plot=plot)
     system = parse_fcl(read_text(file, LARGEST_FCL), str(file), function_block)
     if table:

@@ -4,6 +4,7 @@ import logging
 import os
 import re
 import socket
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -56,6 +57,8 @@ def demo(
     loaded = load_plant(plant)
     data = data or default_folder(f"{loaded.name}-demo")
     serving = _serving(data, host, allow_host or [], tls, tls_cert, tls_key)
+    if loaded.devices and not loaded.simulator:
+        print(f"{loaded.name} has no simulator, so its inputs are bad. `rig` and `run` can try it.", file=sys.stderr)
     run_live(loaded, SimulatedField(loaded), port, data, speed, serving)
 
 
