@@ -1,5 +1,6 @@
 """A small JSON client. It follows no redirect and uses no proxy, so a token goes only to the address given."""
 
+import contextlib
 import http.client
 import json
 import os
@@ -45,6 +46,13 @@ class Client:
 
     def close(self) -> None:
         self._connection.close()
+
+    def await_hang_up(self) -> None:
+        """Waits, asking nothing, until the server closes the connection."""
+        with contextlib.suppress(OSError):
+            if self._connection.sock:
+                self._connection.sock.recv(1)
+        self.close()
 
     def ask(self, method: str, path: str, content: object = None) -> Any:
         body = None if content is None else json.dumps(content)

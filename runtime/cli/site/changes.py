@@ -94,6 +94,7 @@ def _apply(client: "Client", method: str, path: str, version: object, success: s
     answer = client.ask(method, path, version)
     print(success if answer["stored"] else answer["detail"].capitalize(), flush=True)
     deadline = time.monotonic() + _LONGEST_RESTART
+    client.await_hang_up()  # the old station would cut a request short
     while time.monotonic() < deadline:
         with contextlib.suppress(Unreachable):
             if client.get("/api/plant")["revision"] != before:
