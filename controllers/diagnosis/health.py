@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.units import difference_unit
 from ..series import held, in_time_order, noise_level, runs
 from .oscillation import Oscillation, find_oscillation
 from .stiction import Stiction, find_stiction
@@ -36,6 +37,8 @@ class LoopRecord:
     manual: np.ndarray  # true in each sample where that is so
     saturated: np.ndarray
     idle: np.ndarray  # it was not meant to be in control: tracking, under test, or overridden
+    op_unit: str = ""  # both are empty where a log does not tell
+    pv_unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -118,9 +121,9 @@ def assess(record: LoopRecord, noise: float = 0.0) -> Health:
     health.manual_share = float(np.mean(record.manual & active))
     health.saturated_share = float(np.mean(record.saturated & active))
     if health.manual_share > _NOTABLE_SHARE:
-        health.note("manual", 40 * health.manual_share, f"In manual for {health.manual_share:.0%} of the time.")
+        health.note("manual", 40 * health.manual_share, f"In manual for {_part(health.manual_share, health.span)}.")
     if health.saturated_share > _NOTABLE_SHARE:
-        text = f"The output is at a limit for {health.saturated_share:.0%} of the time."
+        text = f"The output is at a limit for {_part(health.saturated_share, health.span)}."
         health.note("saturated", 55 * health.saturated_share, text)
 
     known = ~(np.isnan(record.pv) | np.isnan(record.op))
@@ -136,11 +139,11 @@ def assess(record: LoopRecord, noise: float = 0.0) -> Health:
         closed[start:end] &= end - start <= 5
     if dead := _dead_stretch(op, pv, known & active):
         closed[dead] = False
-        _note_dead(health, record.interval, op[dead], pv[dead], pv)
+        _note_dead(health, record, op[dead], pv[dead], pv)
     start, end = max(runs(closed), key=lambda run: run[1] - run[0], default=(0, 0))
     if end - start >= FEWEST_SAMPLES:
         part = slice(start, end)
-        _note_motion(health, record.interval, op[part], pv[part], sp[part], record.saturated[part])
+        _note_motion(health, record, op[part], pv[part], sp[part], record.saturated[part])
     return health
 
 
@@ -160,21 +163,22 @@ def _dead_stretch(op: np.ndarray, pv: np.ndarray, watched: np.ndarray) -> slice 
     return stretch if turns > 0.15 and noise_level(elsewhere) > 0 and not at_rest else None
 
 
-def _note_dead(health: Health, interval: float, op: np.ndarray, pv: np.ndarray, whole: np.ndarray) -> None:
-    lasting = _duration(len(pv) * interval)
+def _note_dead(health: Health, record: LoopRecord, op: np.ndarray, pv: np.ndarray, whole: np.ndarray) -> None:
+    lasting = _duration(len(pv) * record.interval)
     if abs(pv[0]) <= 1e-9 * max(np.abs(whole).max(), 1.0) and op[-1] > op[0]:
         # Meters cut a slight flow off to exactly zero, so this is what a valve stuck on its seat looks like.
         health.stiction, health.stiction_band = True, float(np.ptp(op))
-        text = f"The measurement stays at zero for {lasting} while the output opens by {np.ptp(op):.3g}."
+        opening = _output_change(np.ptp(op), record)
+        text = f"The measurement stays at zero for {lasting} while the output opens by {opening}."
         advice = "See whether the valve leaves its seat. If it does, check for a shut line or a dead transmitter."
         health.note("stiction", 85, text, advice)
     else:
         health.frozen = True
-        health.note("frozen", 95, f"The measurement is frozen at {pv[0]:.6g} for {lasting}.")
+        health.note("frozen", 95, f"The measurement is frozen at {_quantity(pv[0], record.pv_unit, 6)} for {lasting}.")
 
 
 def _note_motion(
-    health: Health, interval: float, op: np.ndarray, pv: np.ndarray, sp: np.ndarray, saturated: np.ndarray
+    health: Health, record: LoopRecord, op: np.ndarray, pv: np.ndarray, sp: np.ndarray, saturated: np.ndarray
 ) -> None:
     cycle = find_oscillation(pv - sp)
     if cycle and _only_flickers(pv, cycle):
@@ -186,12 +190,14 @@ def _note_motion(
     sticking: Stiction | None = None if np.mean(saturated) > 0.5 else find_stiction(op, pv, sp, shaped)
     if sticking:
         health.stiction, health.stiction_band = True, sticking.band
-        text = f"The valve seems to stick, over about {sticking.band:.2g} of output: {sticking.sign}."
+        band = _output_change(sticking.band, record, 2)
+        text = f"The valve seems to stick, over about {band} of output: {sticking.sign}."
         health.note("stiction", 75 + min(sticking.band, 10), text)
     stepped = driven and np.mean(np.diff(sp) != 0) < 0.1  # a setpoint that is stepped to and fro is no fault
     if cycle and cycle.amplitude > 0.75 * health.noise and not stepped:
-        health.oscillating, health.period, health.amplitude = True, cycle.period * interval, cycle.amplitude
-        text = f"It oscillates by ±{cycle.amplitude:.3g}, with a period of {_duration(health.period)}."
+        health.oscillating, health.period, health.amplitude = True, cycle.period * record.interval, cycle.amplitude
+        swing = _quantity(cycle.amplitude, difference_unit(record.pv_unit))
+        text = f"It oscillates by ±{swing}, with a period of {_duration(health.period)}."
         advice = "The setpoint swings with the same period: look at whatever sets it." * driven
         advice = "Mend the valve first." if sticking else advice
         health.note("oscillating", (35 if driven else 55) + min(float(np.std(op)), 15), text, advice)
@@ -200,6 +206,18 @@ def _note_motion(
 def _only_flickers(pv: np.ndarray, cycle: Oscillation) -> bool:
     """An integral hunts between two neighbouring readings of any digital sensor."""
     return len(np.unique(pv)) <= 3 and cycle.amplitude < 0.002 * np.abs(pv).max()
+
+
+def _quantity(value: float, unit: str, figures: int = 3) -> str:
+    return f"{float(f'{value:.{figures}g}'):g} {unit.replace('deg', '°')}".rstrip()
+
+
+def _output_change(size: float, record: LoopRecord, figures: int = 3) -> str:
+    return _quantity(size, difference_unit(record.op_unit) or "units", figures)
+
+
+def _part(share: float, span: float) -> str:
+    return f"{100 * share:.0f} % of the {_duration(span)} judged"
 
 
 def _duration(seconds: float) -> str:

@@ -143,7 +143,8 @@ class LoopMonitor:
                 start = int(np.argmax(states != _IDLE))
                 op, pv, sp = ring.signals[rows[start:], :, place].astype(float).T
                 flags = (states[start:] == state for state in (_MANUAL, _SATURATED, _IDLE))
-                record = LoopRecord(interval * COARSER**scale, op, pv, sp, *flags)
+                units = {key: self._reports[place][key] for key in ("op_unit", "pv_unit")}
+                record = LoopRecord(interval * COARSER**scale, op, pv, sp, *flags, **units)
                 finest = self._judged[place][0]
                 yield Case(place, scale, self._retunes[place], record, finest.noise if scale and finest else 0.0)
 

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -104,9 +105,11 @@ def test_live_health_ranks_the_faults_of_the_boiler_house():
     run.set("heater.loop.setpoint", 20.6)
     run.set("boiler1.oxygen_trim.mode", "manual")
     assert faults_after(300)[0] == ("makeup.pressure_loop", "frozen")
+    assert re.search(r"frozen at [\d.]+ (bar|[kM]Pa) for", monitor.ranked()[0]["findings"][0]["text"])
     run.set("sim.network.return_pressure.fault", "none")
     found = faults_after(1800)
     assert found[0] == ("heater.loop", "stiction")
+    assert " % of output" in monitor.ranked()[0]["findings"][0]["text"]
     assert ("boiler1.oxygen_trim", "manual") in found
     assert ("makeup.pressure_loop", "frozen") not in found
 
