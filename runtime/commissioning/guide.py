@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import ConfigDict, Field, field_validator
 
 from ...controllers.tuning.margins import margins
 from ...controllers.tuning.model import Kind
@@ -14,7 +14,7 @@ from ...controllers.tuning.record import clean_record
 from ...core.errors import InputError, Refused
 from ...core.frames import Command, ExperimentStatus, Frame
 from ...core.settings import Settings
-from ...core.units import Duration
+from ...core.units import Duration, Limits
 from ..scan.experiments import Plan
 from .loops import GAIN_NAMES, Loop
 
@@ -22,10 +22,14 @@ if TYPE_CHECKING:
     from ...controllers.tuning.identify import Identified
 
 MOST_UNDONE = 20  # changes, on each loop
+_STRICT = ConfigDict(strict=True, coerce_numbers_to_str=False)  # `true` and `"5"` must not pass for numbers
 
 
 class LoopTest(Plan):
+    model_config = _STRICT
     kind: Literal["step", "relay"] = "step"
+    pv_limits: Limits = Field(strict=False)  # JSON gives a list
+    """The test stops if the measurement leaves these."""
 
     def command(self, loop: Loop) -> Command:
         return Command("experiment", loop.name, self.kind, details=self.model_dump(mode="json", exclude={"kind"}))
@@ -34,6 +38,7 @@ class LoopTest(Plan):
 class NewGains(Settings):
     """In the standard form; times in seconds, or like `30s`."""
 
+    model_config = _STRICT
     gain: float = Field(gt=0)
     integral_time: Duration
     derivative_time: Duration = 0.0

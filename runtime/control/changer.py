@@ -4,6 +4,7 @@ import asyncio
 import logging
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from ...config import Plant
 from ...config.editing.changes import Comparison, compare, load_successor
@@ -12,14 +13,17 @@ from ...core.frames import Command, Event, Frame, Reply, Samples
 from ..field import Field
 from ..scan.engine import Engine
 from ..scan.handover import Handover
-from .versions import Versions
+from .versions import Versions, revision_of
 
 log = logging.getLogger(__name__)
 Answer = Callable[[Reply], None]
 
 
 class Changer:
-    """A `change` command's `details` are the `text` and `files` of the new version; with none, it rolls back."""
+    """A `change` command's `details` are the `text` and `files` of the new version; without them, it rolls back.
+
+    A `base` among them is the revision that its sender saw. Only here is it certain which one runs.
+    """
 
     def __init__(self, data: Path, engine: Callable[[], Engine], take_up: Callable[[Engine, Command], Answer]) -> None:
         self._versions, self._engine, self._take_up = Versions(data), engine, take_up
@@ -36,29 +40,30 @@ class Changer:
             self._task.cancel()
 
     async def _change(self, command: Command, refuse: Answer) -> None:
-        old = self._engine()
+        old, details = self._engine(), command.details or {}
+        rolling_back = "text" not in details
         try:
-            handover, comparison = await asyncio.to_thread(self._prepare, old, command)
+            handover, comparison = await asyncio.to_thread(self._prepare, old, details)
             new = handover.complete()
         except Exception as error:  # a user's block may raise anything; the old engine has not been touched
             if not isinstance(error, InputError):
                 log.exception("the change failed")
             old.events.append(Event("command", "plant file", "refused", f"change: {error}"[:2000], command.who))
             return refuse(Reply(command.id, False, message=str(error)))
-        told = ["rolled back"] * (not command.details) + [command.reason] + list(map(str, comparison.differences[:20]))
+        told = ["rolled back"] * rolling_back + [command.reason] + list(map(str, comparison.differences[:20]))
         answer = self._take_up(
             new, Command("change", "plant file", who=command.who, reason="; ".join(filter(None, told)))
         )
         failure = "it was cut short"
         try:
-            failure = await asyncio.to_thread(self._versions.store, old.plant, new.plant, not command.details)
+            failure = await asyncio.to_thread(self._versions.store, old.plant, new.plant, rolling_back)
         finally:
             answer(Reply(command.id, True, not failure, failure and f"applied, but a restart would undo it: {failure}"))
 
-    def _prepare(self, old: Engine, command: Command) -> tuple[Handover, Comparison]:
-        text, files = (
-            (command.details["text"], command.details["files"]) if command.details else self._versions.previous()
-        )
+    def _prepare(self, old: Engine, details: dict[str, Any]) -> tuple[Handover, Comparison]:
+        if details.get("base") not in (None, revision_of(old.plant)):
+            raise Refused("the plant has been changed meanwhile, and this could undo that; start from what runs now")
+        text, files = (details["text"], details["files"]) if "text" in details else self._versions.previous()
         plant = load_successor(old.plant, text, files)
         comparison = compare(old.plant, plant)
         if comparison.obstacles:

@@ -14,6 +14,11 @@ VERSIONS_VERSION = 1
 MOST_KEPT = 20  # of each kind of file
 
 
+def revision_of(plant: Plant) -> str:
+    """A digest of the plant file and the files beside it."""
+    return hashlib.sha256(json.dumps([plant.text, plant.files], sort_keys=True).encode()).hexdigest()[:16]
+
+
 class Versions:
     """`NUMBER.json` are what a rollback returns to. `overwritten-…` are copies of whatever a change wrote over."""
 

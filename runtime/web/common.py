@@ -5,12 +5,14 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Annotated, Any
 
-from fastapi import Depends, HTTPException
+from fastapi import Depends, HTTPException, Query
 from fastapi.requests import HTTPConnection
 from fastapi.responses import JSONResponse
+from pydantic import ConfigDict, Field
 
 from ...core.errors import InputError, Refused, quoted
 from ...core.frames import Command
+from ...core.settings import Settings
 from ...core.tags import Tag
 from ..station.station import Station
 from .access.callers import caller
@@ -21,6 +23,17 @@ async def _station(connection: HTTPConnection) -> Station:
 
 
 TheStation = Annotated[Station, Depends(_station)]
+Moment = Annotated[str | None, Query(description="Seconds since 1970, or ISO 8601: UTC unless it names a zone.")]
+Search = Annotated[str, Query(max_length=200)]
+Offset = Annotated[int, Query(ge=0)]
+Limit = Annotated[int, Query(ge=1, le=200)]
+Reason = Annotated[str, Field(max_length=500, description="For the journal.")]
+
+
+class Body(Settings):
+    """Of a request. Nothing is converted: `true` and `"1"` are not numbers, and `1` is not text."""
+
+    model_config = ConfigDict(strict=True, coerce_numbers_to_str=False)
 
 
 def find_tag(station: Station, name: str) -> tuple[int, Tag]:
@@ -28,6 +41,11 @@ def find_tag(station: Station, name: str) -> tuple[int, Tag]:
         return station.plant.lookup(name)
     except Refused as unknown:
         raise HTTPException(404, str(unknown)) from None
+
+
+def matches(words: list[str], *texts: str) -> bool:
+    text = " ".join(texts).casefold() if words else ""
+    return all(word in text for word in words)
 
 
 async def carry_out(station: Station, command: Command, **told: Any) -> JSONResponse:

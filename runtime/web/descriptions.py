@@ -1,8 +1,6 @@
 """The plant's tags, blocks, alarms and forces, as plain data for clients."""
 
-import hashlib
 import inspect
-import json
 from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any, get_args
@@ -18,12 +16,6 @@ from ...core.tags import Tag
 from ..station.station import Station
 
 _TAG_KEYS = ("kind", "unit", "description", "source", "range", "labels", "write", "momentary", "protection")
-
-
-def revision_of(station: Station) -> str:
-    """It changes whenever the plant's description does."""
-    plant = station.plant
-    return hashlib.sha256(json.dumps([plant.text, plant.files, station.simulated]).encode()).hexdigest()[:16]
 
 
 def describe_tag(tag: Tag) -> dict[str, Any]:
@@ -59,6 +51,10 @@ def find_expression(plant: Plant, signal: str) -> Expression | None:
     block, _, place = signal.partition(":")
     expressions = plant.blocks[block].expressions() if block in plant.blocks else []
     return {str(number): expression for number, expression in enumerate(expressions)}.get(place)
+
+
+def type_of(plan: BlockPlan) -> str:
+    return plan.type.type_name or plan.type.__name__
 
 
 def describe_block(plant: Plant, plan: BlockPlan, tags: dict[str, Any]) -> dict[str, Any]:
@@ -100,7 +96,7 @@ def describe_block(plant: Plant, plan: BlockPlan, tags: dict[str, Any]) -> dict[
 
     return {
         "name": plan.name,
-        "type": plan.type.type_name or plan.type.__name__,
+        "type": type_of(plan),
         "description": plan.description,
         "summary": inspect.cleandoc(plan.type.__doc__ or "").partition("\n\n")[0],
         "period": plant.tasks[plan.task],

@@ -5,8 +5,9 @@ from typing import Any
 
 from ...config.expressions import Expression
 from ...core.frames import Frame
+from ..control.versions import revision_of
 from ..station.station import Station
-from .descriptions import describe_alarms, describe_forces, find_expression, revision_of
+from .descriptions import describe_alarms, describe_forces, find_expression
 
 _UNSENT = object()
 
@@ -15,7 +16,7 @@ class Feed:
     """What all viewers share."""
 
     def __init__(self, station: Station) -> None:
-        self.station, self.revision = station, revision_of(station)
+        self.station, self.revision = station, revision_of(station.plant)
         self.viewers: set[Viewer] = set()
         self._seen: object = None
         self._lists: dict[str, Any] = {}
@@ -67,6 +68,7 @@ class Viewer:
             uncertain += [name for name, each in self._expressions.items() if not doubted.isdisjoint(each.reads)]
         parts = {
             "revision": self._feed.revision,
+            "simulated": station.simulated,
             "role": role,
             "speed": station.speed,
             "faults": station.health()["faults"],

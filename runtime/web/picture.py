@@ -82,3 +82,8 @@ class Picture:
         if tag.kind != "number" and test not in ("==", "!="):
             raise InputError(f"a {tag.kind} is compared with == or !=")
         return {"tag": tag.name, "test": test, "value": Tag(tag.name, tag.kind, labels=tag.labels).parse(written)}
+
+
+def picture_of(plant: Plant) -> Picture | None:
+    file = plant.settings.dashboard.picture
+    return file and Picture(plant, file.text)

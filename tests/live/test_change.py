@@ -31,8 +31,20 @@ def test_change_write_back_and_roll_back(plant_file, tmp_path):
         assert live.client.post("/api/plant/preview", json={"text": TEXT + "#\n" * 150_000}).json()["count"] == 0
         assert running_text(live) == plant.read_text(encoding="utf-8") == TEXT
 
+        first = live.get("/api/plant/file")["revision"]
         assert heatloop("change", tmp_path / "edited.yaml", *on, "--yes").returncode == 0
         wait_until(lambda: running_text(live) == edited)
+        for late in (
+            live.client.put("/api/plant/file", json={"text": TEXT + "# another engineer's\n", "base": first}),
+            live.client.post("/api/plant/rollback", json={"base": first}),
+        ):
+            assert late.status_code == 422 and "changed meanwhile" in late.json()["detail"]
+        undoing = live.get("/api/plant/rollback")
+        assert [each["text"] for each in undoing["differences"]] == [
+            "tag spare removed",
+            "block tank.loop changed: gain 3 → 2",
+        ]
+        assert undoing["base"] == live.get("/api/plant")["revision"] != first
         assert [live.value(tag) for tag in ("spare", "tank.loop.gain", "tank.setpoint")] == [7, 3, 50]
         assert live.get("/api/history", tag="tank.loop.gain")["value"][0] == 2
         assert any("gain 2 → 3" in entry["text"] and entry["who"] for entry in live.get("/api/journal"))

@@ -21,6 +21,7 @@ EXCEPTIONS = {
     ("PUT", "/api/tags/{name}"): "operator",
     ("PUT", "/api/speed"): "operator",
     ("GET", "/api/plant/file"): "engineer",
+    ("GET", "/api/plant/rollback"): "engineer",
     ("GET", "/api/plant/tuned"): "engineer",
     ("POST", "/api/alarms/{name}/{action}"): "operator",
 }

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
 from starlette.responses import JSONResponse
-from starlette.routing import BaseRoute, Route
+from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ....core.frames import Event
@@ -34,9 +34,8 @@ def _is_page(path: str) -> bool:
 
 
 class Gate:
-    def __init__(self, app: ASGIApp, station: Station, door: Door, routes: Sequence[BaseRoute]) -> None:
-        self._app, self._station, self._door = app, station, door
-        self._routes = [route for route in routes if isinstance(route, Route)]
+    def __init__(self, app: ASGIApp, station: Station, door: Door, routes: Sequence[Route]) -> None:
+        self._app, self._station, self._door, self._routes = app, station, door, routes
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         connection, method, calling = HTTPConnection(scope), scope.get("method", "GET"), NOBODY

@@ -14,20 +14,29 @@ from ....config.editing.write_back import write_back
 from ....config.reading.document import LARGEST_FILE
 from ....core.errors import Refused
 from ....core.frames import Command
-from ....core.settings import Settings
+from ...control.versions import Versions, revision_of
+from .. import answers
 from ..access.callers import Endpoint, needs
-from ..common import TheStation, carry_out
+from ..common import Body, Reason, TheStation, carry_out
 
 router = APIRouter(prefix="/api/plant")
 _MOST_DIFFERENCES = 500
 
 
-class Version(Settings):
+class Change(Body):
+    base: str | None = Field(default=None, max_length=100)
+    """The `revision` that the sender started from. The change is refused if another is running by now."""
+    reason: Reason = ""
+
+    def command(self) -> Command:
+        return Command("change", "plant file", reason=self.reason, details=self.model_dump(exclude={"reason"}))
+
+
+class Version(Change):
     text: str
     """Of the plant file."""
     files: dict[str, str] = {}
     """The texts of files that it names; the running plant's, unless given."""
-    reason: str = Field(default="", max_length=500)
 
 
 def _takes_a_plant_file(endpoint: Endpoint) -> Endpoint:
@@ -39,43 +48,53 @@ def _preview(running: Plant, text: str, files: dict[str, str]) -> dict[str, Any]
     found = compare(running, load_successor(running, text, files))
     differences = [asdict(each) | {"text": str(each)} for each in found.differences[:_MOST_DIFFERENCES]]
     told = {"obstacles": found.obstacles, "may_step": found.may_step}
-    return {"count": len(found.differences), "differences": differences} | told
+    return {"base": revision_of(running), "count": len(found.differences), "differences": differences} | told
 
 
-@router.get("/file")
+@router.get("/file", response_model=answers.PlantFile)
 @needs("engineer")
-async def read_file(station: TheStation) -> dict[str, Any]:
+async def read_file(station: TheStation) -> JSONResponse:
     """The plant file that is running, and the files beside it."""
-    return {"name": station.plant.path.name, "text": station.plant.text, "files": station.plant.files}
+    plant = station.plant
+    return JSONResponse(
+        {"name": plant.path.name, "text": plant.text, "files": plant.files, "revision": revision_of(plant)}
+    )
 
 
-@router.post("/preview")
+@router.post("/preview", response_model=answers.Preview)
 @_takes_a_plant_file
-async def preview(station: TheStation, version: Version) -> dict[str, Any]:
+async def preview(station: TheStation, version: Version) -> JSONResponse:
     """What would differ, what would need a restart instead, and which outputs might step. Nothing is changed."""
-    return await asyncio.to_thread(_preview, station.plant, version.text, version.files)
+    return JSONResponse(await asyncio.to_thread(_preview, station.plant, version.text, version.files))
 
 
-@router.put("/file")
+@router.put("/file", response_model=answers.Outcome)
 @_takes_a_plant_file
 async def change(station: TheStation, version: Version) -> JSONResponse:
     """Swap it in between two scans, and store it as the plant file. The pages and servers then start again."""
-    details = {"text": version.text, "files": version.files}
-    return await carry_out(station, Command("change", "plant file", reason=version.reason, details=details))
+    return await carry_out(station, version.command())
 
 
-@router.post("/rollback")
-async def roll_back(station: TheStation) -> JSONResponse:
-    """Go back to the version before the last change; again, to the one before that."""
-    return await carry_out(station, Command("change", "plant file"))
-
-
-@router.get("/tuned")
+@router.get("/rollback", response_model=answers.Preview)
 @needs("engineer")
-async def tuned_file(station: TheStation) -> dict[str, Any]:
+async def preview_rollback(station: TheStation) -> JSONResponse:
+    """What a rollback would do. Nothing is changed."""
+    text, files = await asyncio.to_thread(Versions(station.data).previous)
+    return JSONResponse(await asyncio.to_thread(_preview, station.plant, text, files))
+
+
+@router.post("/rollback", response_model=answers.Outcome)
+async def roll_back(station: TheStation, change: Change | None = None) -> JSONResponse:
+    """Go back to the version before the last change; again, to the one before that."""
+    return await carry_out(station, (change or Change()).command())
+
+
+@router.get("/tuned", response_model=answers.TunedFile)
+@needs("engineer")
+async def tuned_file(station: TheStation) -> JSONResponse:
     """The plant file's text with the gains that were tuned on line, and its preview. PUT it to keep them there."""
     plant = station.plant
     if station.stale:
         raise Refused("control is not scanning")
     text = await asyncio.to_thread(write_back, plant, dict(zip(plant.slots, station.frame.values, strict=True)))
-    return {"text": text} | await asyncio.to_thread(_preview, plant, text, {})
+    return JSONResponse({"text": text} | await asyncio.to_thread(_preview, plant, text, {}))

@@ -1,26 +1,27 @@
 """Routes for the runtime's own health."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from fastapi import APIRouter, Response
+from fastapi.responses import JSONResponse, PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from ...station.station import Station
+from .. import answers
 from ..common import TheStation
 
 router = APIRouter()
 
 
-@router.get("/api/health")
-async def health(station: TheStation) -> dict[str, Any]:
+@router.get("/api/health", response_model=answers.Health)
+async def health(station: TheStation) -> JSONResponse:
     """`status` is `ok`, or `degraded` with the `faults` named. Times are in seconds."""
-    return station.health()
+    return JSONResponse(station.health())
 
 
-@router.get("/metrics", response_class=Response)
+@router.get("/metrics", response_class=PlainTextResponse)
 async def metrics(station: TheStation) -> Response:
     """The same, for Prometheus."""
     registry = CollectorRegistry()

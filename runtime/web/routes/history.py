@@ -2,9 +2,10 @@
 
 import io
 from collections.abc import Callable
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Literal, TypeVar
 
 from fastapi import APIRouter, HTTPException, Query, Response
+from fastapi.responses import JSONResponse
 
 from ....core.errors import InputError
 from ....core.tags import Value
@@ -13,12 +14,17 @@ from ...history import queries, sheets
 from ...history.queries import Statistic
 from ...history.reader import Reader, UnknownTag
 from ...station.station import Station
-from ..common import TheStation, period
+from .. import answers
+from ..common import Moment, TheStation, period
 
 router = APIRouter(prefix="/api")
 MOST_POINTS = MOST_ENTRIES = 10_000
 MOST_EXPORTED_TAGS, MOST_RAW_CELLS, MOST_RESAMPLED_CELLS = 200, 2_000_000, 200_000
 Result = TypeVar("Result")
+
+
+class _Csv(Response):
+    media_type = "text/csv"
 
 
 async def _read(station: Station, query: Callable[[Reader], Result]) -> Result:
@@ -28,38 +34,38 @@ async def _read(station: Station, query: Callable[[Reader], Result]) -> Result:
         raise HTTPException(404, str(error)) from None
 
 
-def _columns(rows: list[tuple[float, Value | None]]) -> dict[str, list[Any]]:
-    return {"time": [time for time, _ in rows], "value": [value for _, value in rows]}
+def _columns(rows: list[tuple[float, Value | None]]) -> JSONResponse:
+    return JSONResponse({"time": [time for time, _ in rows], "value": [value for _, value in rows]})
 
 
-@router.get("/history")
+@router.get("/history", response_model=answers.Series)
 async def trend(
     station: TheStation,
     tag: str,
-    start: str | None = None,
-    end: str | None = None,
+    start: Moment = None,
+    end: Moment = None,
     points: Annotated[int, Query(ge=2, le=MOST_POINTS)] = 1000,
-) -> dict[str, list[Any]]:
+) -> JSONResponse:
     """Times in seconds since 1970, and values, null where bad and in gaps; of the last hour by default."""
     span = period(start, end, 3600)
     return _columns(await _read(station, lambda reader: queries.trend(reader, tag, *span, points)))
 
 
-@router.get("/history/totals")
+@router.get("/history/totals", response_model=answers.Series)
 async def totals(
-    station: TheStation, tag: str, start: str | None = None, end: str | None = None, every: str = "1h"
-) -> dict[str, list[Any]]:
+    station: TheStation, tag: str, start: Moment = None, end: Moment = None, every: str = "1h"
+) -> JSONResponse:
     """The start of each span and a totaliser's increase in it, null without samples; of the last day by default."""
     span, seconds = period(start, end, 86400), parse_duration(every)
     return _columns(await _read(station, lambda reader: queries.totals(reader, tag, *span, seconds)))
 
 
-@router.get("/history/export", response_class=Response)
+@router.get("/history/export", response_class=_Csv)
 async def export(
     station: TheStation,
     tag: Annotated[list[str], Query(max_length=MOST_EXPORTED_TAGS)],
-    start: str | None = None,
-    end: str | None = None,
+    start: Moment = None,
+    end: Moment = None,
     every: str | None = None,
     statistic: Statistic = "mean",
     zone: Annotated[str, Query(max_length=100)] = "UTC",
@@ -83,20 +89,20 @@ async def export(
         return text.getvalue()
 
     headers = {"Content-Disposition": 'attachment; filename="history.csv"'}
-    return Response(await _read(station, write), media_type="text/csv", headers=headers)
+    return _Csv(await _read(station, write), headers=headers)
 
 
-@router.get("/journal")
+@router.get("/journal", response_model=list[answers.JournalEntry])
 async def journal(
     station: TheStation,
-    start: str | None = None,
-    end: str | None = None,
+    start: Moment = None,
+    end: Moment = None,
     limit: Annotated[int, Query(ge=1, le=MOST_ENTRIES)] = 500,
     kind: Annotated[list[Literal["command", "alarm", "block", "system"]] | None, Query(max_length=4)] = None,
     subject: str | None = None,
-) -> list[dict[str, Any]]:
+) -> JSONResponse:
     """Alarms, commands and what blocks announced, the newest first; of the last day by default.
 
     `subject` also finds the names below it: `boiler1` finds `boiler1.trip`.
     """
-    return await station.history.journal(*period(start, end, 86400), limit, kind or (), subject)
+    return JSONResponse(await station.history.journal(*period(start, end, 86400), limit, kind or (), subject))

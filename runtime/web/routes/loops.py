@@ -14,7 +14,8 @@ from ...commissioning.guide import Guide, LoopTest, NewGains, describe_test
 from ...commissioning.loops import Loop, find_loop
 from ...station.services.loop_health import monitor_of
 from ...station.station import Station
-from ..common import TheStation, carry_out
+from .. import answers
+from ..common import Offset, TheStation, carry_out
 
 router = APIRouter(prefix="/api/loops")
 
@@ -45,41 +46,41 @@ TheDesk = Annotated[_Desk, Depends(_desk)]
 TheLoop = Annotated[Loop, Depends(_loop)]
 
 
-@router.get("")
+@router.get("", response_model=answers.RankedLoops)
 async def list_loops(
-    station: TheStation, limit: Annotated[int, Query(ge=1, le=1000)] = 200, offset: Annotated[int, Query(ge=0)] = 0
+    station: TheStation, limit: Annotated[int, Query(ge=1, le=1000)] = 200, offset: Offset = 0
 ) -> JSONResponse:
     """Every PID loop's health, the worst first."""
     ranked = monitor_of(station).ranked()
     return JSONResponse({"count": len(ranked), "loops": ranked[offset : offset + limit]})
 
 
-@router.get("/{name}")
+@router.get("/{name}", response_model=answers.LoopState)
 async def read_loop(station: TheStation, desk: TheDesk, loop: TheLoop) -> JSONResponse:
     """Its health, its gains, its newest test, and a test to start from."""
     return JSONResponse(monitor_of(station).report(loop.name) | desk.guide.state(loop, station.current()))
 
 
-@router.post("/{name}/test")
+@router.post("/{name}/test", response_model=answers.Outcome)
 async def start_test(station: TheStation, loop: TheLoop, test: LoopTest) -> JSONResponse:
     """It stops at once on a limit, an alarm or bad quality, and the loop is then put back as it was."""
     return await carry_out(station, test.command(loop))
 
 
-@router.get("/{name}/test")
+@router.get("/{name}/test", response_model=answers.TestRecord)
 async def follow_test(station: TheStation, loop: TheLoop) -> JSONResponse:
     if not (test := describe_test(loop, station.frame)):
         raise HTTPException(404, f"{loop.name} has had no test in the last hour")
     return JSONResponse(test)
 
 
-@router.delete("/{name}/test")
+@router.delete("/{name}/test", response_model=answers.Outcome)
 async def end_test(station: TheStation, loop: TheLoop) -> JSONResponse:
     """End it now. What it has recorded can still be fitted."""
     return await carry_out(station, Command("end-experiment", loop.name))
 
 
-@router.get("/{name}/proposal")
+@router.get("/{name}/proposal", response_model=answers.Proposal)
 async def propose_gains(
     station: TheStation, desk: TheDesk, loop: TheLoop, choice: Annotated[Choice, Query()]
 ) -> JSONResponse:
@@ -89,18 +90,18 @@ async def propose_gains(
         return JSONResponse(await asyncio.to_thread(desk.guide.proposal, loop, frame, choice))
 
 
-@router.post("/{name}/apply")
+@router.post("/{name}/apply", response_model=answers.Retuned)
 async def apply_gains(station: TheStation, desk: TheDesk, loop: TheLoop, gains: NewGains) -> JSONResponse:
     """The output does not move."""
     async with desk.changing:
         before = desk.guide.check(loop, station.current(), gains)
-        answers = await _write(station, gains.commands(loop, "tuning"), gains=gains, undo=before)
-        if any(answer.status_code != 422 for answer in answers):
+        replies = await _write(station, gains.commands(loop, "tuning"), gains=gains, undo=before)
+        if any(reply.status_code != 422 for reply in replies):
             desk.guide.applied(loop, before)
-    return _worst(answers)
+    return _worst(replies)
 
 
-@router.post("/{name}/undo")
+@router.post("/{name}/undo", response_model=answers.Retuned)
 async def undo_gains(station: TheStation, desk: TheDesk, loop: TheLoop) -> JSONResponse:
     """Go back to the gains from before the last `apply`; again, to those before that."""
     async with desk.changing:
@@ -117,5 +118,5 @@ async def _write(station: Station, commands: list[Command], **told: NewGains) ->
     return await asyncio.gather(*(carry_out(station, command, **plain) for command in commands))
 
 
-def _worst(answers: list[JSONResponse]) -> JSONResponse:
-    return min(answers, key=lambda answer: {200: 2, 507: 1}.get(answer.status_code, 0))
+def _worst(replies: list[JSONResponse]) -> JSONResponse:
+    return min(replies, key=lambda reply: {200: 2, 507: 1}.get(reply.status_code, 0))

@@ -3,38 +3,37 @@
 import asyncio
 import math
 import time
-from typing import Any
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import Field
 
 from ....core.frames import Event
-from ....core.settings import Settings
+from .. import answers
 from ..access.callers import LOCAL, caller, needs
 from ..access.door import Door, address_of, cookie_name
 from ..access.sessions import lifetime
 from ..access.users import LONGEST_PASSWORD, normal_name, password_fits
-from ..common import TheStation
+from ..common import Body, TheStation
 
 router = APIRouter(prefix="/api/session")
 _hashing = asyncio.Lock()  # each hash takes 64 MiB and a core
 
 
-class Credentials(Settings):
+class Credentials(Body):
     name: str = Field(max_length=100)
     password: str = Field(max_length=LONGEST_PASSWORD)
 
 
 @router.get("")
 @needs("anyone")
-async def read_session() -> dict[str, Any]:
-    """Who the caller is. `role` is null until they log in, and `open` is true while there are no users."""
-    return {"name": caller().name, "role": caller().role, "open": caller() is LOCAL}
+async def read_session() -> answers.Session:
+    """Who the caller is."""
+    return answers.Session(name=caller().name, role=caller().role, open=caller() is LOCAL)
 
 
-@router.post("")
+@router.post("", responses={429: {}})
 @needs("anyone")
-async def log_in(station: TheStation, request: Request, response: Response, given: Credentials) -> dict[str, Any]:
+async def log_in(station: TheStation, request: Request, response: Response, given: Credentials) -> answers.Session:
     """Sets the session's cookie. 401 for a wrong name or password; 429 with `Retry-After` after several."""
     door: Door = request.app.state.door
     name, address = normal_name(given.name), address_of(request)
@@ -53,7 +52,7 @@ async def log_in(station: TheStation, request: Request, response: Response, give
     cookie = await door.sessions.begin(name, user)
     response.set_cookie(cookie_name(request), cookie, lifetime(user), secure=secure, httponly=True, samesite="strict")
     station.note(Event("system", "log-in", "logged in", f"from {address}", name))
-    return {"name": name, "role": user.role, "open": False}
+    return answers.Session(name=name, role=user.role, open=False)
 
 
 @router.delete("", status_code=204)
