@@ -147,8 +147,23 @@ def test_a_change_and_its_rollback(visit, tmp_path):
         assert MARKUP in live.get("/api/plant")["trends"]
 
         expect_link(page, "live")
+        text.fill(edited + "# mine\n")
+        theirs = edited.replace("gain: 3.5", "gain: 4")
+        live.client.put("/api/plant/file", json={"text": theirs}).raise_for_status()
+        expect(page.get_by_role("main")).to_contain_text("The plant was changed after these edits began")
+        expect_link(page, "live")
+        button(page, "Preview").click()
+        apply.click()
+        button(page.get_by_role("dialog"), "Apply").click()
+        expect(page.locator("dialog input:invalid")).to_have_count(1)  # not until the engineer owns to it
+        confirm(page, verb="Cancel")
+        assert path.read_text(encoding="utf-8") == theirs
+        button(page, "Discard edits").click()
+        confirm(page, verb="Discard")
+
         button(page, "Roll back").click()
+        expect(page.get_by_role("dialog")).to_contain_text("gain 4 → 3.5")
         confirm(page, verb="Roll back")
         expect(page.get_by_role("main")).to_contain_text("is rolled back. This is the version that runs.")
-        expect(text).to_have_value(original)
-        assert path.read_text(encoding="utf-8") == original
+        expect(text).to_have_value(edited)
+        assert path.read_text(encoding="utf-8") == edited

@@ -80,6 +80,14 @@ def test_a_setpoint_a_trip_a_reset_and_a_trend(house, visit, size, n):
     expect(page.get_by_text(period)).to_be_visible()
     expect(pen).to_be_visible()
 
+    page.goto(f"{house.url}/#/tags?only=bad&search=network.return_temp")
+    expect(page.get_by_role("main")).to_contain_text("Nothing matches")
+    house.put("sim.network.return_temp.fault", "dropout")
+    expect(page.get_by_role("main")).to_contain_text("BAD")  # the list follows the plant
+    house.put("sim.network.return_temp.fault", "none")
+    said = page.evaluate("import('/static/lib/format.js').then(it => [0.5, 90, 150, 10500].map(it.durationText))")
+    assert said == ["500 ms", "90 s", "2 min 30 s", "2 h 55 min"]
+
     for title, words in (("Energy", "Efficiency"), ("Control", "Boiler 1 air flow"), ("System", "Lateness")):
         turn_to(page, title)
         expect(page.get_by_role("main")).to_contain_text(words)
@@ -141,7 +149,7 @@ def test_log_in_roles_forcing_and_markup_as_text(visit, tmp_path):
         page.get_by_label("Reason").fill(MARKUP)
         confirm(page, "7", "Force")
         turn_to(page, "Overview")
-        expect(page.locator(".picture text")).to_have_text("7 F")
+        expect(page.locator(".picture text")).to_have_text("7 [F]")
 
         turn_to(page, "Control")
         button(page, "loop").click()

@@ -1,14 +1,14 @@
 // What a change of the plant file would do, and carrying one out.
 import { request } from "../lib/api.js";
 import { h } from "../lib/dom.js";
+import { counted } from "../lib/format.js";
 import { live } from "../lib/live.js";
 import { plant } from "../lib/plant.js";
+import { COMMAND_PATIENCE, NOT_LIVE } from "../widgets/commands.js";
 import { keep, kept } from "./draft.js";
 import { callout, fullSentence } from "./step.js";
 
-const CHANGE_PATIENCE = 120000; // ms
 const SIGNS = { added: "+", removed: "−", changed: "~" };
-export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 /** A refusal's lines, each as `{file, line, text}`; only `text` if it names no place. */
 export function readMistakes(detail) {
@@ -53,13 +53,13 @@ export function differenceList(preview) {
 
 /**
  * Like `send`, but the page reloads after a change, perhaps before the answer has come. So the outcome is kept,
- * for `outcome` to tell.
+ * for `outcome` to tell. It is refused if the plant is no longer the one that this page was loaded with.
  */
 export async function change(done, method, path, content) {
-  if (live.link !== "live") return "Not sent: the page is not live.";
+  if (live.link !== "live") return NOT_LIVE;
   const sent = { done, revision: plant.revision };
   keep("change", sent);
-  const { status, body } = await request(method, path, content, CHANGE_PATIENCE);
+  const { status, body } = await request(method, path, { ...content, base: plant.revision }, COMMAND_PATIENCE);
   const refused = status >= 400 && status < 500;
   keep("change", refused ? null : { ...sent, status, detail: body.detail });
   return refused ? `Refused: ${body.detail}.` : null;

@@ -5,7 +5,7 @@ export const NONE = "–";
 export const GAINS = { gain: "Gain", integral_time: "Integral time", derivative_time: "Derivative time" };
 
 /** A test supports no more than three figures. */
-export const rounded = (value) => Number(value.toPrecision(3));
+const rounded = (value) => Number(value.toPrecision(3));
 export const figure = (value, unit) => (value === null ? NONE : withUnit(exactText(rounded(value)), unit));
 export const percent = (share) => `${Math.round(100 * share)} %`;
 

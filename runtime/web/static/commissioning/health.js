@@ -6,7 +6,8 @@ import { figure, NONE, percent } from "./figures.js";
 const FAULTS = { frozen: "Frozen sensor", saturated: "At a limit", manual: "In manual" };
 
 export function findings(loop) {
-  if (!loop.findings.length) return h("span.hint", loop.span ? "✓ No fault found" : "Not judged yet");
+  const sound = loop.span ? `✓ No fault found in ${durationText(loop.span)}` : "Not judged yet";
+  if (!loop.findings.length) return h("span.hint", sound);
   return loop.findings.map(({ fault, text, advice }) =>
     h(
       "div.finding",
@@ -19,5 +20,6 @@ export function findings(loop) {
 /** The mean error, the shares of time at a limit and in manual, and the time that was judged. */
 export function figures({ span, mean_error, pv_unit, saturated_share, manual_share }) {
   if (!span) return Array(4).fill(NONE);
-  return [figure(mean_error, pv_unit), percent(saturated_share), percent(manual_share), durationText(span)];
+  const error = figure(mean_error, pv_unit === "degC" ? "K" : pv_unit);
+  return [error, percent(saturated_share), percent(manual_share), durationText(span)];
 }

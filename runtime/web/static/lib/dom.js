@@ -40,3 +40,13 @@ export function refill(element, ...children) {
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
+
+/** Have the browser save this as a file. */
+export function save(name, blob) {
+  const href = URL.createObjectURL(blob);
+  h("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
+
+/** A tag's or a block's name, which a narrow column then breaks only after a point or an underscore. */
+export const breakable = (name) => name.split(/(?<=[._])/).map((part) => [part, h("wbr")]);

@@ -2,6 +2,12 @@
 
 const MINUS = "−";
 const THIN_SPACE = "\u202f";
+const TIME_UNITS = [
+  [1, "s"],
+  [60, "min"],
+  [3600, "h"],
+  [86400, "days"],
+];
 
 export const unitText = (unit = "") =>
   unit.replace(/deg([CF])/g, "°$1").replace(/m([23])\b/g, (_, power) => `m${"²³"[power - 2]}`);
@@ -51,9 +57,15 @@ export const parseLocalTime = (text) => new Date(text.replace(" ", "T") + (text.
 export const clockText = (seconds) => localTime(seconds).slice(11, 19);
 export const dateTimeText = (seconds) => localTime(seconds).slice(0, 19);
 
+/** In its two largest units, so that a delay of 150 s never reads as 2 min. */
 export function durationText(seconds) {
-  if (seconds < 1) return `${numberText(seconds * 1000)} ms`;
-  if (seconds < 120) return `${numberText(Number(seconds.toFixed(1)))} s`.replace(/(\.\d)0/, "$1");
-  const [size, unit] = seconds < 7200 ? [60, "min"] : seconds < 172800 ? [3600, "h"] : [86400, "days"];
-  return `${Math.floor(seconds / size)} ${unit}`;
+  if (seconds < 1) return `${Number((seconds * 1000).toPrecision(3))} ms`;
+  if (seconds < 120) return `${Number(seconds.toFixed(2))} s`;
+  const place = TIME_UNITS.findLastIndex(([size]) => seconds >= 2 * size);
+  const [[small, smallName], [large, largeName]] = TIME_UNITS.slice(place - 1);
+  const [count, each] = [Math.round(seconds / small), large / small];
+  return `${Math.floor(count / each)} ${largeName}${count % each ? ` ${count % each} ${smallName}` : ""}`;
 }
+
+export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+export const rangeText = (range, unit) => withUnit(range.map(exactText).join(" to "), unit);

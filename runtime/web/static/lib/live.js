@@ -61,8 +61,14 @@ function announceWatch() {
 
 function answer() {
   if (socket?.readyState !== WebSocket.OPEN) return;
-  socket.send(JSON.stringify(watchChanged ? { watch: [...watchers.keys()].slice(-MOST_WATCHED) } : {}));
+  const signals = watchChanged ? [...watchers.keys()] : null;
+  socket.send(JSON.stringify(signals ? { watch: signals.slice(-MOST_WATCHED) } : {}));
   watchChanged = false;
+  // Those beyond the limit get no more news, so their last values must not pass for live ones.
+  for (const signal of signals?.slice(0, -MOST_WATCHED) ?? []) {
+    values.set(signal, null);
+    for (const call of [...(watchers.get(signal) ?? [])]) call();
+  }
 }
 
 const tell = (name) => events.dispatchEvent(new Event(name));
@@ -74,7 +80,8 @@ function setLink(link) {
 }
 
 function take(message, first) {
-  if ((message.revision ?? plant.revision) !== plant.revision || (message.role ?? session.role) !== session.role) {
+  const builtFor = { revision: plant.revision, simulated: plant.simulated, role: session.role };
+  if (Object.entries(builtFor).some(([key, value]) => (message[key] ?? value) !== value)) {
     location.reload();
     return;
   }

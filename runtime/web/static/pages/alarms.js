@@ -5,10 +5,10 @@ import { fill, h, refill } from "../lib/dom.js";
 import { dateTimeText, numberText, sentence, words } from "../lib/format.js";
 import { live } from "../lib/live.js";
 import { may } from "../lib/plant.js";
-import { acknowledge, alarmButtons, alarmMark, isStanding } from "../widgets/alarms.js";
+import { acknowledge, alarmButtons, alarmMark, standing } from "../widgets/alarms.js";
 import { commandButton } from "../widgets/commands.js";
+import { journalTable } from "../widgets/journal.js";
 import { card, empty, failure, folded, stat, table, toolbar } from "../widgets/layout.js";
-import { journalTable } from "./journal.js";
 
 const MOST_SHOWN = 200;
 const inState = (...states) => live.alarms.filter((alarm) => states.includes(alarm.state));
@@ -58,14 +58,14 @@ export function show(root, scope) {
   const apart = card(null, folded("Suppressed, as they do not apply now", suppressed));
   fill(root, toolbar("Alarms", all), lists, figures, card("Recent", recent), apart);
   scope.on("alarms", () => {
-    const [standing, silent] = [live.alarms.filter(isStanding), inState("shelved", "out-of-service")];
+    const [calling, silent] = [standing(), inState("shelved", "out-of-service")];
     refill(suppressed, alarmList(inState("suppressed")));
     apart.hidden = !inState("suppressed").length;
-    waiting = standing.slice(0, MOST_SHOWN).filter((alarm) => !alarm.acknowledged);
+    waiting = calling.slice(0, MOST_SHOWN).filter((alarm) => !alarm.acknowledged);
     all.disabled = !waiting.length || !may("operator");
     refill(
       lists,
-      card(null, standing.length ? alarmList(standing) : h("p.empty.live-only", "No alarm stands.")),
+      card(null, calling.length ? alarmList(calling) : h("p.empty.live-only", "No alarm stands.")),
       silent.length > 0 && card("Shelved or out of service", alarmList(silent)),
     );
   });

@@ -2,10 +2,9 @@
 import { remember } from "../lib/address.js";
 import { get } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
-import { clockText, dateTimeText, exactText, sentence } from "../lib/format.js";
 import { now } from "../lib/live.js";
-import { alarmMark } from "../widgets/alarms.js";
-import { card, empty, failure, searchBox, select, table, tabs, toolbar } from "../widgets/layout.js";
+import { journalTable } from "../widgets/journal.js";
+import { card, failure, searchBox, select, tabs, toolbar } from "../widgets/layout.js";
 
 const MOST_SHOWN = 500;
 const KINDS = [
@@ -21,27 +20,6 @@ const DAYS = [
   ["31", "Last month"],
   ["366", "Last year"],
 ];
-
-export function changeText({ old, new: value }) {
-  if (value === null) return old === null ? "" : `was ${exactText(old)}`;
-  return old === null ? exactText(value) : `${exactText(old)} → ${exactText(value)}`;
-}
-
-function entryRow(entry) {
-  const what = entry.kind === "block" ? sentence(entry.text) : [h("b", sentence(entry.action)), " ", entry.text];
-  const mark = entry.priority && entry.action === "raised" && alarmMark(entry);
-  return [
-    h("time", h("span.wide", dateTimeText(entry.time).slice(0, 11)), clockText(entry.time)),
-    entry.subject,
-    h("div.entry", mark, h("span", what, " ", changeText(entry), h("small.narrow", entry.subject, " ", entry.who))),
-    entry.who,
-  ];
-}
-
-export const journalTable = (entries) =>
-  entries.length
-    ? table(["Time", "Subject.wide", "What", "Who.wide"], entries.map(entryRow))
-    : empty("Nothing in this period.");
 
 export function show(root, scope, values) {
   const view = {

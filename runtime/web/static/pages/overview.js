@@ -1,15 +1,15 @@
 // The overview: key figures and the picture, or else a page made from the plant's tags and blocks.
-import { get } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
-import { learn, plant, tagOf, titleOf } from "../lib/plant.js";
+import { counted } from "../lib/format.js";
+import { findBlocks, plant, tagOf, titleOf } from "../lib/plant.js";
+import { blockTable } from "../panels/block-table.js";
 import { openTag } from "../panels/tag.js";
-import { tagRow } from "../widgets/commands.js";
 import { iconButton } from "../widgets/icons.js";
-import { card, folded, row } from "../widgets/layout.js";
+import { card, folded } from "../widgets/layout.js";
 import { picture } from "../widgets/picture.js";
 import { bandGauge, reading } from "../widgets/readings.js";
 import { sparkline } from "../widgets/sparkline.js";
-import { blockTable } from "./blocks.js";
+import { tagRow } from "../widgets/writing.js";
 
 const [MOST_FIGURES, MOST_BLOCKS] = [4, 12];
 
@@ -30,24 +30,24 @@ function pictureCard(scope, { drawing, problems }) {
   const faults =
     problems.length > 0 &&
     folded(
-      `The picture has ${problems.length} problems`,
+      `The picture has ${counted(problems.length, "problem")}`,
       problems.map((each) => h("p", each)),
     );
   return h("section.card.picture-card", frame, zoom, faults);
 }
 
 function tagCard(scope, title, names) {
-  const line = (name) =>
-    tagOf(name).write
-      ? tagRow(scope, name)
-      : row(h("button.plain", { onclick: () => openTag(name) }, titleOf(name)), reading(scope, name));
+  function line(name) {
+    if (tagOf(name).source === "setting") return tagRow(scope, name);
+    const label = [titleOf(name), titleOf(name) !== name && h("small", name)];
+    return tagRow(scope, name, h("button.plain", { onclick: () => openTag(name) }, label));
+  }
   return names.length > 0 && card(title, h("div.columns", names.map(line)));
 }
 
 async function blockCard(scope, title, type) {
   if (!plant.block_types[type]) return null;
-  const { found, tags } = await get("/api/blocks", { type, limit: MOST_BLOCKS });
-  learn(tags);
+  const { found } = await findBlocks({ type, limit: MOST_BLOCKS });
   return card(title, blockTable(scope, type, found));
 }
 

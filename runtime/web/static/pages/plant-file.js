@@ -5,19 +5,13 @@ import { editor } from "../commissioning/editor.js";
 import { callout, step } from "../commissioning/step.js";
 import { remember } from "../lib/address.js";
 import { get, request } from "../lib/api.js";
-import { fill, h } from "../lib/dom.js";
-import { commandButton, confirm } from "../widgets/commands.js";
+import { fill, h, save } from "../lib/dom.js";
+import { counted, sentence } from "../lib/format.js";
+import { COMMAND_PATIENCE, commandButton, confirm, toast } from "../widgets/commands.js";
 import { empty, failure, field, select, toolbar } from "../widgets/layout.js";
 
-const PREVIEW_PATIENCE = 120000; // ms; a large plant takes a while to load
 const RESTART = "Control carries on. The pages and servers restart, and this page comes back by itself.";
 const OUTDATED = "The plant was changed after these edits began. Applying them may undo that: read the preview.";
-
-function download(name, text) {
-  const href = URL.createObjectURL(new Blob([text]));
-  h("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href));
-}
 
 export async function show(root, scope, values) {
   const draft = new Draft(await get("/api/plant/file"));
@@ -59,7 +53,7 @@ export async function show(root, scope, values) {
     if (!draft.edited) return;
     const [own, version] = [edition, draft.version()];
     fill(result, empty("Checking…"));
-    const { status, body } = await request("POST", "/api/plant/preview", version, PREVIEW_PATIENCE);
+    const { status, body } = await request("POST", "/api/plant/preview", version, COMMAND_PATIENCE);
     if (own !== edition) return;
     if (status === 200) {
       checked = { version, found: body };
@@ -118,10 +112,13 @@ export async function show(root, scope, values) {
   function askToApply() {
     const [{ version, found }, reason] = [checked, h("input", { maxlength: 500, autocomplete: "off" })];
     confirm({
-      title: `Apply ${changes.counted(found.count, "difference")} to the running plant`,
+      title: `Apply ${counted(found.count, "difference")} to the running plant`,
       about: RESTART,
       content: () => [
-        draft.outdated && callout("", OUTDATED, true),
+        draft.outdated && [
+          callout("", OUTDATED, true),
+          h("label.agree", h("input", { type: "checkbox", required: true }), "It undoes nothing that should stay"),
+        ],
         changes.stepWarning(found),
         field("Reason, for the journal", reason),
       ],
@@ -130,14 +127,22 @@ export async function show(root, scope, values) {
     });
   }
 
-  const askToRollBack = () =>
+  async function askToRollBack() {
+    rollBack.disabled = true;
+    const { status, body } = await request("GET", "/api/plant/rollback", undefined, COMMAND_PATIENCE);
+    rollBack.disabled = false;
+    if (scope.ended) return;
+    if (status !== 200) return toast(`${sentence(body.detail)}.`, false);
     confirm({
       title: "Go back to the version before the last change",
-      about: `Outputs that the change affected may step. ${RESTART}`,
+      about: RESTART,
+      content: () => h("div.stack.result", changes.differenceList(body)),
       verb: "Roll back",
       act: () => carryOut("The last change is rolled back.", "POST", "/api/plant/rollback"),
     });
+  }
 
+  const rollBack = commandButton("Roll back", "engineer", askToRollBack);
   const chooser = h("input", { type: "file", multiple: true, hidden: true });
   chooser.addEventListener("change", () => {
     const files = [...chooser.files];
@@ -152,13 +157,13 @@ export async function show(root, scope, values) {
     "div.buttons.start",
     picker,
     button("Upload", () => chooser.click()),
-    button("Download", () => download(open.split("/").at(-1), draft.saved(open))),
+    button("Download", () => save(open.split("/").at(-1), new Blob([draft.saved(open)]))),
     button("Take tuned gains", () => afterDiscarding(takeTunedGains)),
     discard,
   );
   fill(
     root,
-    toolbar("Plant file", commandButton("Roll back", "engineer", askToRollBack)),
+    toolbar("Plant file", rollBack),
     fill(told, changes.outcome()),
     warning,
     h(

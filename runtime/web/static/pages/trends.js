@@ -1,17 +1,17 @@
 // Trends of any tags, live or past. The address holds the whole view.
 import { remember } from "../lib/address.js";
-import { get, query } from "../lib/api.js";
-import { fill, h, setText, svg } from "../lib/dom.js";
-import { dateTimeText, durationText, localTime, parseLocalTime, valueText, withUnit } from "../lib/format.js";
+import { get } from "../lib/api.js";
+import { fill, h } from "../lib/dom.js";
+import { dateTimeText, localTime, parseLocalTime } from "../lib/format.js";
 import { now } from "../lib/live.js";
-import { learn, plant, tagOf, titleOf } from "../lib/plant.js";
+import { findTags, plant } from "../lib/plant.js";
 import { chart } from "../trends/chart.js";
-import { penStyle } from "../trends/figure.js";
+import { penTable } from "../trends/pens.js";
 import { tagPicker } from "../trends/picker.js";
+import { copyLink, download } from "../trends/sharing.js";
 import { confirm, toast } from "../widgets/commands.js";
 import { icon, iconButton } from "../widgets/icons.js";
-import { card, failure, field, segmented, select, table, toolbar } from "../widgets/layout.js";
-import { reading } from "../widgets/readings.js";
+import { card, failure, field, segmented, select, toolbar } from "../widgets/layout.js";
 import { Series } from "../widgets/series.js";
 
 const SPANS = [
@@ -23,7 +23,7 @@ const SPANS = [
   [604800, "7 d"],
 ];
 const [USUAL_SPAN, LONGEST_SPAN, MOST_PENS, POINTS, MOST_EVENTS] = [900, 3.2e8, 12, 1500, 300];
-const [RELOAD_EVERY, MOST_RAW_CELLS, RESAMPLED_ROWS] = [30, 1e6, 10000];
+const RELOAD_EVERY = 30; // s
 
 /** `start` and `end` are null while the view is live. */
 function viewFrom(values) {
@@ -57,69 +57,6 @@ function askPeriod([start, end], onchoose) {
     content: () => [field("From", inputs[0]), field("To", inputs[1])],
     act,
   });
-}
-
-async function copyLink() {
-  try {
-    await navigator.clipboard.writeText(location.href);
-    toast("The link to this view is copied.");
-  } catch {
-    const content = () => field("Link", h("input", { readonly: true, value: location.href }));
-    confirm({ title: "The link to this view", verb: "Done", content, act: () => null });
-  }
-}
-
-/** Every sample, or means where that would be too many. */
-async function download(tag, [start, end]) {
-  const samples = (tag.length * (end - start)) / Math.max(plant.period, 0.001);
-  const every = samples > MOST_RAW_CELLS ? Math.ceil((end - start) / RESAMPLED_ROWS) : null;
-  const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
-  try {
-    const response = await fetch(`/api/history/export${query({ tag, start, end, zone, every: every && `${every}s` })}`);
-    if (!response.ok) throw new Error((await response.json()).detail);
-    const href = URL.createObjectURL(await response.blob());
-    h("a", { href, download: `${plant.name} ${dateTimeText(start).replaceAll(":", "")}.csv` }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60000);
-    if (every) toast(`The file has means over ${durationText(every)}; a shorter period gives every sample.`);
-  } catch (error) {
-    toast(`No file was made: ${error.message}.`, false);
-  }
-}
-
-/** The table under the plot. Gives it, and a function that fills in the cursor's values and the extremes. */
-function penTable(scope, all, remove) {
-  const cells = all.map(() => [h("span"), h("span"), h("span")]);
-  const rows = all.map(({ signal }, place) => {
-    const { color, array } = penStyle(all, place);
-    const stroke = svg("path", { d: "M0 4h30", stroke: color, "stroke-dasharray": array, "stroke-width": 2.5 });
-    const name = h(
-      "div.entry",
-      svg("svg.pen", { viewBox: "0 0 30 8" }, stroke),
-      h("span", titleOf(signal), h("small", signal)),
-    );
-    return [
-      name,
-      ...cells[place],
-      reading(scope, signal),
-      iconButton("close", `Remove ${signal}`, () => remove(signal)),
-    ];
-  });
-  const element = table(
-    ["Tag", "Cursor.number", "Lowest.number.wide", "Highest.number.wide", "Now.number", ".number"],
-    rows,
-  );
-  function update(cursor) {
-    setText(element.querySelectorAll("th")[1], cursor === null ? "Cursor" : dateTimeText(cursor).slice(5));
-    all.forEach((series, place) => {
-      const numbers = series.value.filter((value) => typeof value === "number");
-      const extremes = numbers.length ? [Math.min(...numbers), Math.max(...numbers)] : [];
-      [cursor === null ? undefined : series.at(cursor), extremes[0], extremes[1]].forEach((value, column) => {
-        const unit = typeof value === "number" && tagOf(series.signal).unit;
-        setText(cells[place][column], value === undefined ? "–" : withUnit(valueText(value), unit));
-      });
-    });
-  }
-  return { element, update };
 }
 
 export async function show(root, scope, values) {
@@ -177,8 +114,7 @@ export async function show(root, scope, values) {
     group.value = groups.find(([title]) => plant.trends[title].join() === view.tag.join())?.[0] ?? "";
     const [own, ticket] = [renew(), ++asked];
     try {
-      const { found } = view.tag.length ? await get("/api/catalogue", { name: view.tag }) : { found: [] };
-      learn(Object.fromEntries(found.map((tag) => [tag.name, tag])));
+      if (view.tag.length) await findTags({ name: view.tag });
       const plot = await plotting;
       if (ticket === asked) follow(own, plot);
     } catch (error) {

@@ -2,10 +2,10 @@
 import { h } from "../lib/dom.js";
 import { exactText, withUnit, words } from "../lib/format.js";
 import { tagOf } from "../lib/plant.js";
-import { tagRow } from "../widgets/commands.js";
 import { folded, row, section } from "../widgets/layout.js";
 import { meter } from "../widgets/readings.js";
 import { sparkline } from "../widgets/sparkline.js";
+import { tagRow } from "../widgets/writing.js";
 
 const MOST_ROWS = 200;
 const SHARES = /from 0 to 1/; // such as how strongly each fuzzy rule fires

@@ -1,12 +1,12 @@
 // The faceplate of a loop.
 import { link } from "../lib/address.js";
 import { h, setText } from "../lib/dom.js";
-import { exactText, sentence, withUnit, words } from "../lib/format.js";
+import { rangeText, sentence, words } from "../lib/format.js";
 import { may, tagOf } from "../lib/plant.js";
-import { tagRow, write, writeButton } from "../widgets/commands.js";
 import { folded, row, segmented } from "../widgets/layout.js";
 import { meter, reading } from "../widgets/readings.js";
 import { sparkline } from "../widgets/sparkline.js";
+import { tagRow, write, writeButton } from "../widgets/writing.js";
 import { blockTitle, inputOf, parameterOf, signalOf } from "./ports.js";
 
 const HOLDS = {
@@ -40,7 +40,7 @@ export function pid(scope, block) {
   const [out, mode, setpoint, manual] = ["out", "mode", "setpoint", "manual_out"].map((port) => signalOf(block, port));
   const [limits, setpointLimits] = [parameterOf(block, "limits"), parameterOf(block, "setpoint_limits")];
   const titled = (what) => `${blockTitle(block)}: ${what}`;
-  const span = (range, signal) => withUnit(range.map(exactText).join(" to "), tagOf(signal).unit);
+  const span = (range, signal) => rangeText(range, tagOf(signal).unit);
 
   const ownSetpoint = sp.wired !== "setting";
   const setSetpoint = ownSetpoint

@@ -2,8 +2,8 @@
 import { fill, h, setText } from "../lib/dom.js";
 import { sentence } from "../lib/format.js";
 import { tagOf, titleOf } from "../lib/plant.js";
-import { writeButton } from "../widgets/commands.js";
 import { folded, row } from "../widgets/layout.js";
+import { writeButton } from "../widgets/writing.js";
 import { inputOf, parameterOf, signalOf } from "./ports.js";
 
 function verdict(scope, block) {

@@ -1,13 +1,13 @@
 // The demo's panel: speed, weather and faults.
-import { get } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { words } from "../lib/format.js";
 import { live, valueOf } from "../lib/live.js";
-import { learn, may, plant, tagOf } from "../lib/plant.js";
+import { findTags, may, plant, tagOf } from "../lib/plant.js";
 import { openDrawer } from "../shell/drawer.js";
-import { commandButton, send, tagRow, toast, write } from "../widgets/commands.js";
+import { commandButton, send, toast } from "../widgets/commands.js";
 import { pagedList, row, searchBox, section, segmented } from "../widgets/layout.js";
 import { reading } from "../widgets/readings.js";
+import { tagRow, write } from "../widgets/writing.js";
 
 const SPEEDS = [1, 5, 20, 60, 200];
 
@@ -41,11 +41,8 @@ function everyDisturbance(scope) {
   let search = "";
   const list = pagedList(
     scope,
-    (page) => get("/api/catalogue", { only: "disturbances", search, ...page }),
-    (found, own) => {
-      learn(Object.fromEntries(found.map((tag) => [tag.name, tag])));
-      return found.map(({ name }) => disturbance(own, name));
-    },
+    (page) => findTags({ only: "disturbances", search, ...page }),
+    (found, own) => found.map(({ name }) => disturbance(own, name)),
     8,
   );
   list.load();

@@ -1,14 +1,15 @@
 // One tag: its value, its recent past, and what may be done to it.
 import { link } from "../lib/address.js";
 import { h, refill } from "../lib/dom.js";
-import { dateTimeText, exactText, withUnit } from "../lib/format.js";
+import { dateTimeText, rangeText } from "../lib/format.js";
 import { live } from "../lib/live.js";
 import { tagOf, titleOf } from "../lib/plant.js";
 import { openDrawer } from "../shell/drawer.js";
-import { commandButton, force, release, writeButton } from "../widgets/commands.js";
+import { commandButton } from "../widgets/commands.js";
 import { row } from "../widgets/layout.js";
 import { reading } from "../widgets/readings.js";
 import { sparkline } from "../widgets/sparkline.js";
+import { force, release, writeButton } from "../widgets/writing.js";
 
 const SOURCES = {
   input: "The field",
@@ -51,7 +52,7 @@ export function openTag(name) {
       h("div.loop-figures", h("div", reading(scope, name), forceNote(scope, name), tagButtons(scope, name))),
       tag.kind === "number" && sparkline(scope, [[name, "Value"]]),
       row("Comes from", SOURCES[tag.source]),
-      tag.range && row("Range", withUnit(tag.range.map(exactText).join(" to "), tag.unit)),
+      tag.range && row("Range", rangeText(tag.range, tag.unit)),
       tag.protection && row("Protection", tag.forcible ? "May be forced" : "Cannot be forced"),
       h("p", h("a", { href: link("trends", { tag: name }) }, "Open in trends")),
       h("p", h("a", { href: link("journal", { subject: name }) }, "Open in the journal")),

@@ -35,6 +35,7 @@ export function buildShell(root) {
     const page = offered.find((each) => each.path === path) ?? offered[0];
     const [own, content] = [renew(), h("div.page")];
     links.forEach((each, place) => (each.ariaCurrent = offered[place] === page ? "page" : null));
+    links[offered.indexOf(page)].scrollIntoView({ block: "nearest", inline: "nearest" }); // a phone shows only some
     document.title = `${page.title} · ${plant.name}`;
     closeDrawer();
     fill(main, content).scrollTo(0, 0);
@@ -65,9 +66,10 @@ export function buildShell(root) {
 function header(scope) {
   const clock = h("time.clock");
   scope.on("message", () => setText(clock, clockText(now())));
-  const simulator = h("button", { onclick: openSimulator }, icon("simulator"));
-  const speed = simulator.appendChild(h("span"));
-  scope.on("speed", () => setText(speed, live.speed === 1 ? "Simulator" : `Simulator ${live.speed}×`));
+  const simulator = h("button.simulator", { onclick: openSimulator, "aria-label": "Simulator" });
+  scope.on("speed", () =>
+    fill(simulator, icon("simulator"), h("span", "Simulator"), live.speed !== 1 && `${live.speed}×`),
+  );
   async function logOut() {
     if ((await request("DELETE", "/api/session")).status) location.reload();
   }

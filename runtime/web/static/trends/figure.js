@@ -1,7 +1,7 @@
 // A trend as Plotly's data and layout: one lane for each unit, over a common time axis.
 import { clockText, localTime, unitText, valueText } from "../lib/format.js";
 import { tagOf } from "../lib/plant.js";
-import { changeText } from "../pages/journal.js";
+import { changeText } from "../widgets/journal.js";
 import { colour, literal } from "./plotly.js";
 
 export const MARGIN = { l: 62, r: 14, t: 6, b: 40 };

@@ -2,7 +2,7 @@
 import { route } from "../lib/api.js";
 import { h, svg } from "../lib/dom.js";
 import { live } from "../lib/live.js";
-import { commandButton, confirm, send, toast } from "./commands.js";
+import { commandButton, confirm, DURATIONS, send, toast } from "./commands.js";
 import { field, select } from "./layout.js";
 
 export const PRIORITIES = ["critical", "high", "medium", "low"];
@@ -12,14 +12,8 @@ const SHAPES = {
   medium: "M12 0l12 12l-12 12L0 12z",
   low: "M2 12a10 10 0 0 0 20 0a10 10 0 0 0-20 0z",
 };
-const SHELVING_TIMES = [
-  ["15min", "15 min"],
-  ["1h", "1 hour"],
-  ["8h", "8 hours"],
-  ["24h", "24 hours"],
-];
 
-export const isStanding = (alarm) => ["unacknowledged", "acknowledged", "returned"].includes(alarm.state);
+const isStanding = (alarm) => ["unacknowledged", "acknowledged", "returned"].includes(alarm.state);
 /** Those that call for attention, the most urgent first. */
 export const standing = () => live.alarms.filter(isStanding);
 export const isUnder = (alarm, names) => names.some((name) => `${alarm.name}.`.startsWith(`${name}.`));
@@ -49,7 +43,7 @@ export const acknowledgeButton = (alarm) => button("Acknowledge", "operator", al
 
 function confirmedButton(verb, role, alarm, action, { timed, reasoned } = {}) {
   return button(verb, role, alarm, () => {
-    const duration = select("For", SHELVING_TIMES, "1h");
+    const duration = select("For", DURATIONS, "1h");
     const reason = h("input", { required: reasoned, maxlength: 500 });
     confirm({
       title: `${verb}: ${alarm.text}`,

@@ -75,18 +75,22 @@ export function searchBox(label, value, onsearch) {
 
 /**
  * A list that is fetched a page at a time, so that only what is shown is watched.
- * `find({offset, limit})` gives `{count, found}`, and `draw(found, scope)` the content. The result has `load()`.
+ * `find({offset, limit})` gives `{count, found}`, and `draw(found, scope)` the content. The result has `load()`,
+ * and `refresh()`, which draws the same page again only if it has changed.
  */
 export function pagedList(scope, find, draw, limit = PAGE_SIZE) {
   const [list, renew] = [h("div"), scope.renewable()];
-  let [asked, shown] = [0, 0];
-  list.load = async (offset = 0) => {
+  let [asked, place, shown] = [0, 0, null];
+  list.load = async (offset = 0, always = true) => {
     const ticket = ++asked;
+    [place, shown] = [offset, always ? null : shown];
     const answer = await find({ offset, limit }).catch((error) => error);
-    if (ticket !== asked) return;
-    shown = offset;
+    const seen = answer.message ?? JSON.stringify(answer);
+    if (ticket !== asked || seen === shown) return;
+    shown = seen;
     if (answer instanceof Error) return fill(list, failure(answer));
     const { count, found } = answer;
+    if (count && !found.length) return list.load(); // the list has shrunk
     const turn = (name, label, to) =>
       Object.assign(
         iconButton(name, label, () => list.load(to)),
@@ -97,6 +101,6 @@ export function pagedList(scope, find, draw, limit = PAGE_SIZE) {
     const own = renew();
     fill(list, count ? [draw(found, own), count > limit && pager] : empty("Nothing matches."));
   };
-  list.reload = () => list.load(shown);
+  list.refresh = () => list.load(place, false);
   return list;
 }

@@ -5,9 +5,10 @@ import { tagOf, titleOf } from "../lib/plant.js";
 import { openBlocks } from "../panels/faceplate.js";
 import { openTag } from "../panels/tag.js";
 import { alarmMark, isUnder, PRIORITIES, standing } from "./alarms.js";
-import { MARKS, stateOf } from "./readings.js";
+import { stateOf } from "./readings.js";
 
 const MARK_SIZE = 24;
+const MARKS = { forced: " [F]", uncertain: "?" }; // a bare F after °C would read as a unit
 const TESTS = {
   "==": (a, b) => a === b,
   "!=": (a, b) => a !== b,
@@ -46,7 +47,7 @@ const BINDINGS = {
         valueText(value, digits, tagOf(tag).source === "input"),
         typeof value === "number" && (unit ?? tagOf(tag).unit),
       );
-      setText(element, state in MARKS ? `${text} ${MARKS[state]}` : text);
+      setText(element, text + (MARKS[state] ?? ""));
     });
   },
   on(element, condition, scope) {
@@ -118,6 +119,7 @@ export function picture(scope, drawing) {
     fill(marks, frames);
   }
   scope.on("alarms", markAlarms);
+  requestAnimationFrame(markAlarms); // it can be measured only once it is on the page
   scope.every(1, markAlarms); // a value's width changes with its figures
   return root;
 }

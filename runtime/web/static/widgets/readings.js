@@ -1,11 +1,11 @@
 // Live values, each with its quality.
 import { h, setText } from "../lib/dom.js";
-import { numberText, unitText, valueText } from "../lib/format.js";
+import { exactText, unitText, valueText } from "../lib/format.js";
 import { isForced, qualityOf } from "../lib/live.js";
 import { tagOf } from "../lib/plant.js";
 
 export const stateOf = (signal) => (isForced(signal) ? "forced" : qualityOf(signal));
-export const MARKS = { forced: "F", uncertain: "?" };
+const MARKS = { forced: "F", uncertain: "?" };
 const shareOf = (value, [low, high]) => Math.min(Math.max((value - low) / (high - low), 0), 1);
 const percent = (share) => `${(100 * share).toFixed(2)}%`;
 
@@ -33,7 +33,7 @@ export function meter(scope, signal, range) {
 export function bandGauge(scope, signal, [low, high]) {
   const range = [low - (high - low) / 3, high + (high - low) / 3];
   const [pointer, verdict] = [h("div.pointer"), h("b")];
-  const limits = h("div.limits", h("span", numberText(low)), verdict, h("span", numberText(high)));
+  const limits = h("div.limits", h("span", exactText(low)), verdict, h("span", exactText(high)));
   const gauge = h("div.gauge", h("div.scale", h("div.band"), pointer), limits);
   scope.watch(signal, (value) => {
     const known = typeof value === "number";

@@ -4,7 +4,7 @@ import { durationText, numberText } from "../lib/format.js";
 import { now } from "../lib/live.js";
 import { Series } from "./series.js";
 
-const [WIDTH, HEIGHT, SPAN, SHORTEST_SPAN] = [300, 100, 600, 60];
+const [WIDTH, HEIGHT, SPAN, MINUTE] = [300, 100, 600, 60];
 
 function path({ time, value }, x, y) {
   const points = value.map((each, place) => {
@@ -30,13 +30,14 @@ export function sparkline(scope, pens, range = null) {
   function draw() {
     const end = now();
     for (const series of all) series.extend(end - SPAN);
-    const span = Math.min(Math.max(end - Math.min(...all.map((series) => series.time[0] ?? end)), SHORTEST_SPAN), SPAN);
+    const recorded = end - Math.min(...all.map((series) => series.time[0] ?? end));
+    const span = Math.min(Math.max(Math.ceil(recorded / MINUTE), 1) * MINUTE, SPAN);
     const [low, high] = range ?? extent(all);
     const x = (time) => WIDTH * (1 - (end - time) / span);
     const y = (value) => HEIGHT * (1 - (value - low) / (high - low));
     all.forEach((series, place) => lines[place].setAttribute("d", path(series, x, y)));
     fill(scale, h("span", numberText(high)), h("span", numberText(low)));
-    age.textContent = `last ${durationText(Math.round(span))}`;
+    age.textContent = `last ${durationText(span)}`;
   }
   scope.watch(
     pens.map(([signal]) => signal),
