@@ -1,22 +1,21 @@
-"""One socket or serial port, with one request on it at a time.
+"""A client's line, with one request on it at a time.
 
 pymodbus builds the frames and drives the serial port. Replies are matched to requests here, because its client takes
 a short reply, or on RTU a late one, for a good answer.
 """
 
 import asyncio
-import os
 import struct
 import time
-from collections.abc import Callable
 
 from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU, ModbusPDU, bit_message, register_message
-from pymodbus.transport.serialtransport import create_serial_connection
 
+from ..failures import system_cause
 from .codec import bits_to_registers
 from .errors import NO_PATH, NO_TARGET, NoAnswer, Rejected
 from .settings import BIT_TABLES, ModbusRtuDevice, ModbusTcpDevice, RtuDevice, Table
+from .wire import Wire, open_serial
 
 _READS = {
     "coil": bit_message.ReadCoilsRequest,
@@ -24,90 +23,7 @@ _READS = {
     "holding": register_message.ReadHoldingRegistersRequest,
     "input": register_message.ReadInputRegistersRequest,
 }
-_MOST_BUFFERED = 65536  # bytes
 Device = ModbusTcpDevice | ModbusRtuDevice
-
-
-class Wire(asyncio.Protocol):
-    """The bytes that have come in on one connection."""
-
-    def __init__(self, on_open: Callable[["Wire"], object] | None = None) -> None:
-        self.buffer = bytearray()
-        self.heard = 0.0
-        self.closed = False
-        self.transport: asyncio.Transport
-        self._arrived = asyncio.Event()
-        self._on_open = on_open
-
-    def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        self.transport = transport  # pyright: ignore[reportAttributeAccessIssue]
-        if self._on_open:
-            self._on_open(self)
-
-    def data_received(self, data: bytes) -> None:
-        self.buffer += data
-        self.heard = time.monotonic()
-        self._arrived.set()
-        if len(self.buffer) > _MOST_BUFFERED:
-            self.close()
-
-    def pause_writing(self) -> None:
-        self.close()  # the other end has stopped reading
-
-    def connection_lost(self, exc: Exception | None) -> None:
-        self.closed = True
-        self._arrived.set()
-
-    def close(self) -> None:
-        if not self.closed:
-            self.connection_lost(None)
-            self.transport.abort()  # so that nothing unsent arrives later
-
-    async def peek(self, count: int) -> bytes:
-        while len(self.buffer) < count:
-            if self.closed:
-                raise NoAnswer("the connection was closed")
-            self._arrived.clear()
-            await self._arrived.wait()
-        return bytes(self.buffer[:count])
-
-    async def take(self, count: int) -> bytes:
-        data = await self.peek(count)
-        del self.buffer[:count]
-        return data
-
-    async def take_tcp_frame(self) -> tuple[int, int, bytes]:
-        """The transaction, the unit and the PDU."""
-        transaction, protocol, length, unit = struct.unpack(">HHHB", await self.peek(7))
-        if protocol or not 2 <= length <= 254:
-            self.close()  # there is no telling where the next frame starts
-            raise NoAnswer("what came is not Modbus TCP")
-        return transaction, unit, (await self.take(6 + length))[7:]
-
-    async def take_rtu_frame(self, length: int) -> tuple[int, bytes]:
-        """The unit and the PDU."""
-        frame = await self.take(length)
-        if not FramerRTU.check_CRC(frame[:-2], int.from_bytes(frame[-2:], "big")):
-            raise NoAnswer("the reply has a wrong CRC")
-        return frame[0], frame[1:-2]
-
-
-async def open_serial(device: ModbusRtuDevice, port: str) -> Wire:
-    wire = Wire()
-    try:
-        wire.transport, _ = await create_serial_connection(
-            asyncio.get_running_loop(),
-            lambda: wire,
-            port,
-            baudrate=device.baud,
-            bytesize=8,
-            parity=device.parity[0].upper(),
-            stopbits=device.stop_bits,
-            timeout=0,
-        )
-    except Exception as error:  # each platform's serial layer has errors of its own
-        raise NoAnswer(f"cannot open {port}: {error}") from None
-    return wire
 
 
 class Line:
@@ -133,8 +49,7 @@ class Line:
                 async with asyncio.timeout(patience):
                     _, self._wire = await asyncio.get_running_loop().create_connection(Wire, device.host, device.port)
             except (OSError, UnicodeError) as error:
-                number = getattr(error, "errno", None) or 0
-                cause = os.strerror(number).lower() if number > 0 else str(error) or "no answer"
+                cause = system_cause(error) or str(error) or "no answer"
                 raise NoAnswer(f"cannot connect to {device.host}:{device.port}: {cause}") from None
         self.openings += 1
         return self._wire

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import logging
 import struct
+import time
 from collections.abc import Awaitable, Callable
 from typing import Protocol
 
@@ -12,8 +13,8 @@ from pymodbus.pdu import DecodePDU
 
 from .codec import bits_to_registers, registers_to_bits
 from .errors import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, NoAnswer, Rejected
-from .line import Wire, open_serial
 from .settings import BIT_TABLES, ModbusRtuDevice, Table
+from .wire import Wire, open_serial
 
 log = logging.getLogger(__name__)
 MOST_CLIENTS = 32
@@ -96,6 +97,7 @@ class ModbusServer:
         await asyncio.gather(*tasks, return_exceptions=True)
 
     def _admit(self, wire: Wire) -> None:
+        wire.heard = time.monotonic()  # or it would count as the longest idle until its first request
         if len(self.clients) >= MOST_CLIENTS:  # dead connections must not lock out a client that has restarted
             min(self.clients, key=lambda client: (client.closed, client.heard)).close()
         host, port, *_ = wire.transport.get_extra_info("peername") or ("?", 0)

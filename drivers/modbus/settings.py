@@ -24,7 +24,8 @@ FORMATS: dict[str, str] = {
 }  # fmt: skip
 _LARGEST = {"float32": 3.4028235e38, "float64": sys.float_info.max}
 _LIKE_BITS = 1 << 30
-_TABLE_DIGITS: dict[str, Table] = {"0": "coil", "1": "discrete", "3": "input", "4": "holding"}
+#: The digit with which a reference starts.
+TABLE_DIGITS: dict[str, Table] = {"0": "coil", "1": "discrete", "3": "input", "4": "holding"}
 
 
 def _code(written: object) -> object:
@@ -41,11 +42,11 @@ Codes = Annotated[tuple[Annotated[int | float, BeforeValidator(_code)], ...], Be
 def place_of(reference: str, table: Table | None = None) -> tuple[Table, int]:
     """The table and wire address that a manual's 40001 or 400001 means."""
     digits = reference.zfill(6) if table == "coil" else reference  # a coil's leading zeros are easily lost
-    if not (digits.isascii() and digits.isdigit() and len(digits) in (5, 6) and digits[0] in _TABLE_DIGITS):
+    if not (digits.isascii() and digits.isdigit() and len(digits) in (5, 6) and digits[0] in TABLE_DIGITS):
         raise InputError(f"{quoted(reference)} is not a reference like 40001, 300001, or 1 with `table: coil`")
     if not 1 <= int(digits[1:]) <= 65536:
         raise InputError(f"there is no reference {reference}; the first of its table is {digits[0]}0001")
-    if table not in (None, found := _TABLE_DIGITS[digits[0]]):
+    if table not in (None, found := TABLE_DIGITS[digits[0]]):
         raise InputError(f"reference {reference} is in the {found} table, not in {table}")
     return found, int(digits[1:]) - 1
 

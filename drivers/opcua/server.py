@@ -99,9 +99,13 @@ class _Core(InternalServer):
         kind = _Session if external else InternalSession
         return kind(self, self.aspace, self.subscription_service, name, user or User(), external)
 
+    def lookup_external_session(self, auth_token: ua.NodeId) -> None:
+        """A session is never taken up on another connection: the library hands it over before it checks the login."""
+
 
 class TagServer:
     def __init__(self, title: str, variables: Sequence[Variable], access: Access, write: Writer) -> None:
+        """Of several variables with one node, the first is served."""
         self._title, self._variables, self._access, self._write = title, variables, access, write
         self._core = _Core(_Doorman(access))  # pyright: ignore[reportArgumentType]
         self._core.take_write = self._take_write
@@ -127,10 +131,10 @@ class TagServer:
         await server.write_attribute_value(limit, ua.DataValue(ua.Variant(MOST_WRITES_A_CALL, ua.VariantType.UInt32)))
         await self._add_variables()
 
-    async def listen(self, host: str, port: int, behind_relay: bool = False) -> int:
-        """Returns the port that it listens on, which behind a relay is any free one on loopback."""
+    async def listen(self, host: str, port: int, behind_proxy: bool = False) -> int:
+        """Returns the port that it listens on, which behind a proxy is any free one on loopback."""
         self._server.set_endpoint(f"opc.tcp://{f'[{host}]' if ':' in host else host}:{port}")
-        if behind_relay:
+        if behind_proxy:
             self._server.socket_address = ("127.0.0.1", 0)
             self._server.set_match_discovery_client_ip(False)
         await self._server.start()
@@ -155,11 +159,11 @@ class TagServer:
             await server.register_namespace(uri)
         namespaces, own = await server.get_namespace_array(), await server.register_namespace("urn:heatloop:tree")
         parents = {"": server.nodes.objects}
-        for variable in sorted(self._variables, key=lambda each: each.tag.name):
+        for variable in self._variables:
             node = node_id(variable.node, namespaces)
             assert node
-            if node in self._nodes:
-                continue
+            self._nodes.setdefault(node, variable)
+        for node, variable in sorted(self._nodes.items(), key=lambda each: each[1].tag.name):
             if node in self._core.aspace:
                 raise InputError(f"the node of {variable.tag.name} is one of the standard's own")
             *branches, leaf = variable.tag.name.split(".")
@@ -170,7 +174,6 @@ class TagServer:
                     name = ua.QualifiedName(branch, node.NamespaceIndex)
                     parents[path] = await parents[above].add_folder(ua.NodeId(path, own), name)  # pyright: ignore
             await self._add_variable(variable, node, parents[path].nodeid, leaf, own)
-            self._nodes[node] = variable
 
     async def _add_variable(self, variable: Variable, node: ua.NodeId, parent: ua.NodeId, name: str, own: int) -> None:
         tag = variable.tag

@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import logging
-import os
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 
 from ...core.errors import InputError
+from ..failures import system_cause
 from .certificates import TrustList, identity_of
 from .settings import OpcUaDevice
 
@@ -35,8 +35,8 @@ _TOO_MUCH = (StatusCodes.BadTooManyOperations, StatusCodes.BadRequestTooLarge, S
 def cause_of(error: BaseException) -> str:
     if isinstance(error, ua.UaStatusCodeError):
         return ua.StatusCode(error.code).name  # pyright: ignore[reportArgumentType]
-    if isinstance(error, OSError) and error.errno and error.errno > 0:
-        return os.strerror(error.errno).lower()
+    if cause := system_cause(error):
+        return cause
     return "no answer in time" if isinstance(error, TimeoutError) else str(error) or type(error).__name__
 
 
@@ -118,7 +118,8 @@ class Connector:
         finally:
             with contextlib.suppress(Exception):
                 async with asyncio.timeout(min(device.timeout, 0.5)):
-                    await client.disconnect() if connected else None
+                    if connected:
+                        await client.disconnect()
             client.disconnect_socket()
 
     async def _secure(self, client: Client) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.tags import Value
 from ...core.units import format_duration
-from .database import WIDTHS
+from .database import LASTING, WIDTHS
 from .reader import Reader, Series, reading
 from .rollups import increases
 from .samples import Rows, joined
@@ -126,7 +126,11 @@ def totals(reader: Reader, name: str, start: float, end: float, every: float) ->
     series, edges = reader.series(name)[0], span_edges(start, end, every, MOST_TOTALS)
     if series.kind != "number":
         raise InputError(f"{name} is a {series.kind}; only a number has totals")
-    reader.require(start, end, every)
+    if every % WIDTHS[LASTING] and not reader.resolves(start, end, 0.0):  # some spans would get a roll-up more
+        raise InputError(
+            "only 15-minute roll-ups are left of the early part of that period; "
+            "choose a later start, or a span that is a multiple of 15min"
+        )
     # A sample tells what was gained up to its time, so one on an edge belongs to the span that ends there.
     first, last, parts = reader.stretches([series], edges, max(every, WIDTHS[0]), "left")
     spans = np.searchsorted(edges, (first + last) / 2, "left")

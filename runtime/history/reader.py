@@ -21,6 +21,8 @@ from .rollups import FIELDS, Rollups
 from .samples import Rows, bad_rows, joined
 
 _NODES = "SELECT id, level, pruned, layout, serial, count, first, last FROM nodes"
+_ENTRIES = "SELECT time, kind, subject, details FROM journal"
+_ENTRIES_A_PAGE = 5000
 _TAIL = 0  # in the place of a node's id
 Side = Literal["left", "right"]
 
@@ -78,6 +80,16 @@ class Reader:
         #: No sample stands for longer than this, in seconds.
         self.hold: float = self._query("SELECT max(hold) FROM layouts").fetchone()[0] or 0.0
         self._labels: dict[float, str] = {}
+        self._first_view = True
+
+    @contextlib.contextmanager
+    def letting_go(self) -> Iterator[None]:
+        """Hold no view of the file meanwhile, and take a new one after. While one is held, SQLite's log only grows."""
+        self._query("COMMIT")
+        yield
+        self._query("BEGIN")
+        self.state, self._first_view = State.load(self.database), False
+        vars(self).pop("_tail", None)
 
     def names(self) -> list[str]:
         """Of every tag ever stored; those of the present plant file first, and in its order."""
@@ -118,10 +130,20 @@ class Reader:
         if subject:
             tests, given = f"{tests} AND instr(subject || '.', ?) = 1", [*given, storable(subject) + "."]
         chosen = f"SELECT id FROM journal WHERE {tests} ORDER BY time DESC, id DESC LIMIT ?"
-        query = f"SELECT time, kind, subject, details FROM journal WHERE id IN ({chosen}) ORDER BY id DESC"
+        return self._entries(f"id IN ({chosen}) ORDER BY id DESC", *given, most)
+
+    def journal_pages(self, start: float, end: float) -> tuple[int, Iterator[list[dict[str, Any]]]]:
+        """How many entries a period holds, and all of them, the oldest first."""
+        extent = "SELECT count(*), min(id), max(id) FROM journal WHERE time BETWEEN ? AND ?"
+        count, first, last = self._query(extent, (start, end)).fetchone()
+        page = "id BETWEEN ? AND ? AND +time BETWEEN ? AND ? ORDER BY id"  # the + keeps SQLite off the index of times
+        heads = range(first, last + 1, _ENTRIES_A_PAGE) if count else ()
+        return count, (self._entries(page, head, min(head + _ENTRIES_A_PAGE - 1, last), start, end) for head in heads)
+
+    def _entries(self, which: str, *given: object) -> list[dict[str, Any]]:
         return [
             {"time": time, "kind": kind, "subject": name} | json.loads(details)
-            for time, kind, name, details in self._query(query, (*given, most))
+            for time, kind, name, details in self._query(f"{_ENTRIES} WHERE {which}", given)
         ]
 
     def extent(self, start: float, end: float) -> tuple[float, float] | None:
@@ -155,9 +177,15 @@ class Reader:
     def rows(self, chosen: Sequence[Series], start: float, end: float) -> Iterator[Rows]:
         """Every sample of a period, in the order of writing. A tag is bad while it did not exist."""
         for node in sorted(self._cover(0, start, end), key=lambda node: node.serial):
-            if not node.pruned:
-                rows = self.samples(node, chosen)
-                yield rows.part((rows.times >= start) & (rows.times <= end))
+            if node.pruned:
+                continue
+            # In a later view the tail may have grown or been sealed, and a chunk may have been deleted.
+            chunk = node if self._first_view else self.chunk_from(node.serial)
+            if chunk and chunk.serial == node.serial:
+                rows = self.samples(chunk, chosen).part(slice(node.fill))
+            else:
+                rows = bad_rows(np.array([node.first]), len(chosen))
+            yield rows.part((rows.times >= start) & (rows.times <= end))
 
     def chunk_from(self, serial: int) -> Node | None:
         """The chunk that holds this row or, if that has been deleted, the next."""

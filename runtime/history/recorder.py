@@ -6,6 +6,7 @@ import logging
 import sqlite3
 import time
 import zlib
+from collections import deque
 from collections.abc import AsyncIterator, Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -17,7 +18,7 @@ from ..link import Briefing
 from . import queries
 from .database import FILE_NAME, NotAHistory
 from .reader import Reader, Unreadable, reading
-from .store import Store, is_damage
+from .store import Note, Store, is_damage
 
 log = logging.getLogger(__name__)
 COMMIT_EVERY = 1.0  # s
@@ -26,7 +27,7 @@ DISK_PATIENCE = 5.0  # s before a commit counts as failed
 MOST_QUERIES = 200  # waiting at once
 _MOST_VALUES_WAITING = 4_000_000
 _MOST_STILL_FRAMES, _MOST_STILL_VALUES = 2000, 500_000  # well within what control keeps for us
-_MOST_EVENT_FRAMES = 20_000  # kept in memory while the disk takes nothing
+_MOST_EVENT_FRAMES, _MOST_NOTES = 20_000, 1000  # kept in memory while the disk takes nothing
 Result = TypeVar("Result")
 
 
@@ -41,6 +42,7 @@ class Recorder:
         self._store: Store | None = None
         self._waiting: list[tuple[int, Frame]] = []
         self._unjournalled: list[tuple[int, Frame]] = []  # what a failed commit leaves: the events
+        self._notes: deque[Note] = deque(maxlen=_MOST_NOTES)
         self._newest = Frame(0.0, 0.0, ())
         self._changed = False
         self._commit: asyncio.Task[None] | None = None
@@ -59,6 +61,11 @@ class Recorder:
         self._waiting.append((number, frame))
         if len(self._waiting) * len(frame.values) > _MOST_VALUES_WAITING and self._commit and self._error:
             self._waiting = self._without_values(self._waiting)  # the disk hangs
+
+    def note(self, event: Event) -> None:
+        """Journal an event that no frame carries."""
+        self._notes.append((time.time(), event))
+        self._changed = True
 
     @contextlib.asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -81,7 +88,7 @@ class Recorder:
     async def flush(self) -> bool:
         """Whether all that has been added is now on the disk."""
         for _ in range(2):  # a commit that is under way may not hold the newest frames
-            if self._commit is None and not self._waiting:
+            if self._commit is None and not (self._waiting or self._unjournalled or self._notes):
                 break
             ours = self._commit is None
             commit = self._commit = self._commit or asyncio.create_task(self._commit_waiting())
@@ -95,14 +102,18 @@ class Recorder:
 
     async def _commit_waiting(self) -> None:
         frames, self._waiting, self._unjournalled = self._unjournalled + self._waiting, [], []
+        notes = list(self._notes)
+        self._notes.clear()
         self._changed, self._committed_at = False, time.monotonic()
         try:
-            error = await asyncio.get_running_loop().run_in_executor(self._writer, self._write, frames)
+            error = await asyncio.get_running_loop().run_in_executor(self._writer, self._write, frames, notes)
         finally:
             self._commit = None
         if error:
             self._unjournalled = self._without_values(frames)
-        self.stored = frames[-1][0]
+            self._notes = deque([*notes, *self._notes], _MOST_NOTES)
+        if frames:
+            self.stored = frames[-1][0]
         self._report(error)
 
     def _without_values(self, frames: list[tuple[int, Frame]]) -> list[tuple[int, Frame]]:
@@ -118,36 +129,35 @@ class Recorder:
             if error:
                 log.error("history is not being stored: %s", error)
 
-    def _write(self, frames: list[tuple[int, Frame]]) -> str:
-        """Returns why it failed."""
+    def _write(self, frames: list[tuple[int, Frame]], notes: list[Note]) -> str:
+        """Returns why it failed. It may then have added to the notes."""
         briefing = self._briefing
         try:
             store = self._store = self._store or Store(briefing.data, briefing.plant, briefing.run, briefing.simulated)
             store.state.export = self.export_cursor or store.state.export
-            store.append(frames)
+            store.append(frames, notes)
             self._commits, self._bytes = self._commits + 1, store.bytes_used()
         except Exception as error:  # whatever it is, an alarm must say so and the next commit must try again
             self._close()
             if not self._error and not isinstance(error, sqlite3.Error | InputError):
                 log.exception("the history failed")
             if is_damage(error) or isinstance(error, NotAHistory | zlib.error):
-                self._set_aside(frames, error)
+                self._set_aside(error, notes)
             return str(error) or repr(error)
         return ""
 
-    def _set_aside(self, frames: list[tuple[int, Frame]], error: Exception) -> None:
+    def _set_aside(self, error: Exception, notes: list[Note]) -> None:
         """Keep a damaged file for whoever can mend it, so that the next commit starts a new one."""
         name = f"history.damaged-{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}"
         with contextlib.suppress(OSError):
             for path in sorted(self._briefing.data.glob(f"{FILE_NAME}*"), reverse=True):
                 path.rename(path.with_name(path.name.replace(FILE_NAME, name)))
             event = Event("system", "history", "started afresh", f"{error}; the file is kept as {name}")
-            number, frame = frames[-1]
-            frames[-1] = number, frame._replace(events=(*frame.events, event))
+            notes.append((time.time(), event))
 
     def _finish(self) -> None:
         if self._store and self.export_cursor:
-            self._write([])
+            self._write([], [])
         self._close()
 
     def _close(self) -> None:

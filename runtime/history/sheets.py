@@ -1,12 +1,11 @@
-"""The history as a table for people: CSV or xlsx, raw or resampled, in a stated time zone."""
+"""The history as a table for people: raw or resampled, in a stated time zone."""
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from fnmatch import fnmatchcase
-from typing import Any, BinaryIO, TextIO
+from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -15,12 +14,11 @@ from ...config.tables.times import parse_times
 from ...core.errors import InputError, quoted, unknown
 from ...core.tags import Quality
 from ...core.units import format_duration
-from ..files import csv_text
 from .queries import Statistic, resampled, span_edges
 from .reader import Reader, Series, UnknownTag
+from .sheet_files import Sheet
 
 MOST_ROWS = 20_000_000  # of a resampled table
-_XLSX_ROWS, _XLSX_COLUMNS = 1_048_575, 16_382  # beside the header and the time
 _DAY = 86400
 _JOURNAL = ("kind", "subject", "action", "text", "who", "old", "new", "priority")
 
@@ -71,69 +69,6 @@ def describe_extent(reader: Reader, zone: tzinfo) -> str:
     return f"the history runs from {' to '.join(ends)}" if ends else "the history is empty"
 
 
-@dataclass(frozen=True)
-class Sheet:
-    header: list[str]  # without the time
-    rows: Iterator[tuple[Any, ...]]  # each starts with its time, in seconds since 1970
-    count: int  # about how many rows
-    zone: tzinfo
-
-    def write_csv(self, file: TextIO, show_progress: Callable[[float], None] = lambda _: None) -> int:
-        """Times are ISO 8601 with their offset, booleans 0 and 1, and bad values empty. Returns the rows written."""
-        file.write(",".join(map(csv_text, ["time", *self.header])) + "\n")
-        written = 0
-        for written, (time, *cells) in enumerate(self.rows, 1):
-            moment = datetime.fromtimestamp(time, self.zone).isoformat(timespec="milliseconds")
-            file.write(f"{moment},{','.join(map(_csv_cell, cells))}\n")
-            if written % 1000 == 0:
-                show_progress(written)
-        return written
-
-    def write_xlsx(self, file: BinaryIO, show_progress: Callable[[float], None] = lambda _: None) -> int:
-        """A spreadsheet's times have no zone, so the header names it and a column gives the offset."""
-        import xlsxwriter
-        from xlsxwriter.exceptions import FileCreateError
-
-        too_large = InputError(
-            f"a spreadsheet holds at most {_XLSX_ROWS:,} rows and {_XLSX_COLUMNS:,} tags; "
-            "write CSV, or choose a longer --every, a shorter period or fewer tags"
-        )
-        if self.count > _XLSX_ROWS or len(self.header) > _XLSX_COLUMNS:
-            raise too_large
-        written = 0
-        try:
-            with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
-                page, bold = book.add_worksheet("history"), book.add_format({"bold": True})
-                as_time = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss.000"})
-                page.freeze_panes(1, 1)
-                for column, title in enumerate([f"time [{self.zone}]", "UTC offset [h]", *self.header]):
-                    page.set_column(column, column, max(len(title) + 2, 12 if column else 24))
-                    page.write_string(0, column, title, bold)
-                for written, (time, *cells) in enumerate(self.rows, 1):
-                    if written > _XLSX_ROWS:
-                        raise too_large
-                    moment = datetime.fromtimestamp(time, self.zone)
-                    page.write_datetime(written, 0, moment.replace(tzinfo=None), as_time)
-                    for column, cell in enumerate(
-                        [(moment.utcoffset() or timedelta()) / timedelta(hours=1), *cells], 1
-                    ):
-                        if isinstance(cell, str):
-                            page.write_string(written, column, cell)
-                        elif cell is not None:
-                            page.write_number(written, column, float(cell))
-                    if written % 1000 == 0:
-                        show_progress(written)
-        except FileCreateError as error:
-            raise error.args[0] from None
-        return written
-
-
-def _csv_cell(cell: object) -> str:
-    if type(cell) is float:
-        return repr(cell).removesuffix(".0")
-    return "" if cell is None else csv_text(cell) if isinstance(cell, str) else "1" if cell else "0"
-
-
 def choose(reader: Reader, patterns: Sequence[str]) -> list[Series]:
     """The series of the tags named, where `*` stands for any text."""
     names, known = [], reader.names() if any("*" in pattern for pattern in patterns) else []
@@ -165,13 +100,16 @@ def samples_sheet(
 
     def rows() -> Iterator[tuple[Any, ...]]:
         for times, values, uncertain in parts:
+            if every:  # the samples may have gone since the first part
+                reader.require(times[0], end, every)
             columns: list[Sequence[Any]] = [times.tolist()]
             for place, series in enumerate(chosen):
                 columns.append(reader.decoded(series, values[:, place]))
                 if quality:
                     doubt = np.where(uncertain[:, place], Quality.UNCERTAIN, Quality.GOOD)
                     columns.append(np.where(np.isnan(values[:, place]), Quality.BAD, doubt).tolist())
-            yield from zip(*columns, strict=True)
+            with reader.letting_go():  # whoever takes the rows may be slow, or never come back
+                yield from zip(*columns, strict=True)
 
     header, titles = [], set()
     for series in chosen:
@@ -183,9 +121,14 @@ def samples_sheet(
 
 
 def journal_sheet(reader: Reader, start: float, end: float, zone: tzinfo) -> Sheet:
-    entries = reader.journal(start, end, -1)
-    rows = ((entry["time"], *(entry[key] for key in _JOURNAL)) for entry in reversed(entries))
-    return Sheet(list(_JOURNAL), rows, len(entries), zone)
+    count, pages = reader.journal_pages(start, end)
+
+    def rows() -> Iterator[tuple[Any, ...]]:
+        for page in pages:
+            with reader.letting_go():
+                yield from ((entry["time"], *(entry[key] for key in _JOURNAL)) for entry in page)
+
+    return Sheet(list(_JOURNAL), rows(), count, zone)
 
 
 def rounded_down(time: float, every: float, zone: tzinfo) -> float:

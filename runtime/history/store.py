@@ -4,7 +4,8 @@ import difflib
 import hashlib
 import json
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,9 @@ _SLOWEST_SIMULATION = 0.1  # times real time
 _GAP_STARTS = 0.001  # s after the last sample
 _LONGEST_DIFFERENCE = 4000  # characters of a changed plant file that are journalled
 _SPARE_PAGES = 2000  # that the file keeps when it shrinks
+_MOST_LABELS_REMEMBERED = 10_000  # one that has been forgotten gets a second code
+#: An event that no frame carries, with its wall time.
+Note = tuple[float, Event]
 
 
 class Store:
@@ -44,7 +48,8 @@ class Store:
         self.database = open_to_write(folder / FILE_NAME)
         try:
             self.state = State.load(self.database)
-            self._codes: dict[Any, float] = dict(self.database.execute("SELECT text, code FROM labels"))
+            labels = f"SELECT text, code FROM labels ORDER BY code DESC LIMIT {_MOST_LABELS_REMEMBERED // 2}"
+            self._codes: dict[Any, float] = dict(self.database.execute(labels))
             self._tail = [unpack_rows(*row) for row in self.database.execute("SELECT content, count FROM tail")]
         except BaseException:
             self.close()
@@ -54,11 +59,13 @@ class Store:
     def close(self) -> None:
         self.database.close()
 
-    def append(self, numbered: Sequence[tuple[int, Frame]]) -> None:
+    def append(self, numbered: Sequence[tuple[int, Frame]], notes: Iterable[Note] = ()) -> None:
         """In one commit. A frame that is already stored is passed over; one without values stands for lost ones."""
-        state = self.state
-        if state.run != self._run:
-            state.run, state.number, state.broken = self._run, -1, True
+        state, unwritten = self.state, deque(notes)
+        if numbered and state.run != self._run:
+            # An on-line change numbers the frames afresh, but misses no scan.
+            state.broken |= not any(map(_is_on_line_change, numbered[0][1].events))
+            state.run, state.number = self._run, -1
         frames = [frame for number, frame in numbered if number > state.number]
         with self.database:
             if frames:
@@ -66,19 +73,24 @@ class Store:
                 if not self._layout:
                     self._layout = self._find_layout()
                     self._note_plant(frames[0].stamp)
-                self._add(frames)
+                self._add(frames, unwritten)
                 self._record(frames)
+            for note in unwritten:
+                self._journal(*note)
             state.save(self.database)
         if self._sealed:
             self._sealed = False
             self._keep_limits()
 
-    def _add(self, frames: Sequence[Frame]) -> None:
+    def _add(self, frames: Sequence[Frame], notes: deque[Note]) -> None:
+        """Each note is taken and journalled before the first frame that is later."""
         state, width = self.state, len(self._plant.tags)
         rows = self._rows([frame for frame in frames if len(frame.values) == width])
         room = max(_MOST_VALUES_A_CHUNK // width, 2) - sum(len(part.times) for part in self._tail)
         begin = end = 0  # the rows that have yet to join the tail
         for frame in frames:
+            while notes and notes[0][0] <= frame.stamp:
+                self._journal(*notes.popleft())
             if len(frame.values) != width:
                 state.broken = True
             else:
@@ -125,7 +137,9 @@ class Store:
     def _rows(self, frames: Sequence[Frame]) -> Rows:
         cells = np.array([frame.values for frame in frames], object).reshape(len(frames), len(self._plant.tags))
         labels = cells[:, self._label_slots].ravel().tolist()
-        for label in sorted(set(labels) - self._codes.keys()):
+        if len(self._codes) > _MOST_LABELS_REMEMBERED:  # a tag of free text may never repeat itself
+            self._codes = {None: np.nan}
+        for label in sorted(set(labels).difference(self._codes)):
             added = self.database.execute("INSERT INTO labels (text) VALUES (?)", (storable(label),))
             self._codes[label] = added.lastrowid or 0
         codes = np.fromiter(map(self._codes.__getitem__, labels), object, len(labels))
@@ -182,6 +196,10 @@ class Store:
 
     def bytes_used(self) -> int:
         return tree.bytes_used(self.database)
+
+
+def _is_on_line_change(event: Event) -> bool:
+    return (event.kind, event.action) == ("command", "change")
 
 
 def _changed_lines(old: str, new: str) -> Iterator[str]:

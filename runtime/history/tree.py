@@ -11,7 +11,8 @@ from .rollups import Rollups
 from .samples import Rows
 
 _MOST_CUTS = 24  # at a time, so that lowering a limit does not hold up the writing
-_ROLLUPS_SHARE = 0.25  # of the size limit, before the oldest of them go
+_LASTING_SHARE = 0.25  # of the size limit, for roll-ups and the journal, before the oldest of them go
+_ENTRY_OVERHEAD = 60  # bytes that a journal entry takes beside its texts
 
 
 def add_chunk(database: sqlite3.Connection, rows: Rows, layout: int, serial: int, ran: float) -> None:
@@ -64,19 +65,18 @@ def _rollup_of(database: sqlite3.Connection, node: int) -> np.ndarray:
 def cut_back(database: sqlite3.Connection, limits: History, state: State, wanted_from: int) -> None:
     """Delete what is too old, or does not fit. Age spares the rows from the serial `wanted_from` on."""
 
-    def expired(node: tuple[int, int, float, float], age: float) -> bool:
-        # Old by the wall clock and by the time recorded since, so that no step of the clock ages anything.
-        _, end, last, ran = node
-        return min(state.last - last, state.ran - ran) > age and end <= wanted_from
+    def expired(node: tuple[int, int, float], age: float) -> bool:
+        _, end, ran = node
+        return state.ran - ran > age and end <= wanted_from  # by the time recorded since, which no clock can step
 
-    oldest = "SELECT id, serial + count, last, ran FROM nodes WHERE {} ORDER BY serial LIMIT 1".format
+    oldest = "SELECT id, serial + count, ran FROM nodes WHERE {} ORDER BY serial LIMIT 1".format
     for _ in range(_MOST_CUTS):
         root = database.execute(oldest("parent IS NULL")).fetchone()
         whole = database.execute(oldest(f"level = {LASTING} AND pruned = 0")).fetchone()
         if root is None:
             break
         too_large = bytes_used(database) - recording_bytes(database) > limits.size
-        crowded = too_large and (not whole or _lasting_bytes(database) > _ROLLUPS_SHARE * limits.size)
+        crowded = too_large and (not whole or _lasting_bytes(database) > _LASTING_SHARE * limits.size)
         if crowded or expired(root, max(limits.keep, limits.keep_rollups)):
             _delete(database, root[0])
             kept = "SELECT id FROM journal WHERE serial >= ? ORDER BY id LIMIT 1"
@@ -101,7 +101,12 @@ def _delete_children(database: sqlite3.Connection, node: int) -> None:
 
 
 def _lasting_bytes(database: sqlite3.Connection) -> float:
-    return database.execute("SELECT total(rollup_bytes) FROM nodes WHERE level >= ?", (LASTING,)).fetchone()[0]
+    """Of what outlasts the samples. The journal's are estimated from its newest entries."""
+    (rolled_up,) = database.execute("SELECT total(rollup_bytes) FROM nodes WHERE level >= ?", (LASTING,)).fetchone()
+    count = "(SELECT max(id) FROM journal) - (SELECT min(id) FROM journal)"
+    newest = "SELECT length(subject) + length(details) AS size FROM journal ORDER BY id DESC LIMIT 1000"
+    (journal,) = database.execute(f"SELECT ({count}) * (avg(size) + {_ENTRY_OVERHEAD}) FROM ({newest})").fetchone()
+    return rolled_up + (journal or 0)
 
 
 def bytes_used(database: sqlite3.Connection) -> int:

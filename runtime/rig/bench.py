@@ -1,6 +1,6 @@
 """The plant on the rig: its physics, its devices' terminals, and their watchdog relays. No I/O and no clock."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -122,6 +122,10 @@ class Bench:
         """A disturbance, or an input that no simulated sensor feeds; None makes such an input bad."""
         self.values[self.slot(name)] = checked = self.check(name, value)
         self._field.set(name, checked)
+
+    def fault_of(self, devices: Iterable[str]) -> LinkFault:
+        """Of devices that share an address, and so their faults."""
+        return max((self.faults[name] for name in devices), key=lambda link: link.fault != "none")
 
     def set_fault(self, device: str | None, fault: LinkFault) -> None:
         """On one device's link, or on all."""

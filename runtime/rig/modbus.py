@@ -79,7 +79,7 @@ def modbus_server(bench: Bench, devices: list[DevicePlan]) -> ModbusServer:
     async def respond(unit: int, request: bytes, peer: str) -> bytes | None:
         if unit not in units:
             return None if rtu else exception_reply(request, NO_TARGET)
-        link = max((bench.faults[name] for name in units[unit].devices), key=lambda link: link.fault != "none")
+        link = bench.fault_of(units[unit].devices)
         if link.fault == "disconnect":
             raise NoAnswer
         if link.fault == "silence":

@@ -27,7 +27,7 @@ async def serve_devices(
     tags = bench.plant.tags
     points: list[tuple[int, Any, bool]] = [
         (slot, point, output)
-        for output in (True, False)
+        for output in (True, False)  # a node that is both must drive the output
         for device in devices
         for slot, point in (device.outputs if output else device.inputs).items()
     ]
@@ -37,17 +37,17 @@ async def serve_devices(
     ]
 
     def fault() -> LinkFault:
-        return max((bench.faults[device.name] for device in devices), key=lambda link: link.fault != "none")
+        return bench.fault_of(device.name for device in devices)
 
     access = _access(devices, bench.plant.path.parent, certificate, private_key)
     async with _serving(bench, variables, access, fault) as server:
-        relay = _Relay(await server.listen(host, port, behind_relay=True), fault)
-        listener = await asyncio.start_server(relay.join, host, port)
+        proxy = _Proxy(await server.listen(host, port, behind_proxy=True), fault)
+        listener = await asyncio.start_server(proxy.join, host, port)
         try:
             yield
         finally:
             listener.close()
-            await relay.close()
+            await proxy.close()
 
 
 @contextlib.asynccontextmanager
@@ -101,7 +101,7 @@ async def _serving(
         await server.close()
 
 
-class _Relay:
+class _Proxy:
     """Passes the bytes between a client and the server, as well as the link's fault allows."""
 
     def __init__(self, port: int, fault: Callable[[], LinkFault]) -> None:

@@ -4,7 +4,6 @@ import asyncio
 import contextlib
 import gc
 import ipaddress
-import os
 import signal
 import socket
 from collections.abc import AsyncIterator, Callable, Hashable, Iterator, Sequence
@@ -16,6 +15,7 @@ import uvicorn
 
 from ...config.plant import DevicePlan
 from ...core.errors import InputError
+from ...drivers.failures import system_cause
 from ...drivers.modbus.errors import NoAnswer
 from ...drivers.modbus.settings import ModbusRtuDevice, ModbusTcpDevice
 from ...drivers.opcua.settings import OpcUaDevice
@@ -68,8 +68,7 @@ def _explained(what: str) -> Iterator[None]:
     except (NoAnswer, InputError) as error:
         raise InputError(f"{what}: {error}") from None
     except OSError as error:
-        cause = os.strerror(error.errno).lower() if (error.errno or 0) > 0 and error.errno else error
-        raise InputError(f"{what}: cannot listen on its port: {cause}") from None
+        raise InputError(f"{what}: cannot listen on its port: {system_cause(error) or error}") from None
 
 
 async def _serve_line(stack: contextlib.AsyncExitStack, bench: Bench, devices: list[DevicePlan], ports: Ports) -> str:

@@ -6,7 +6,6 @@ import logging
 import socket
 import time
 import uuid
-from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -18,7 +17,6 @@ from ..link import Briefing, Health, Numbered, Progress, Stop, receive, send
 log = logging.getLogger(__name__)
 REPLY_PATIENCE = 10.0  # s, beyond one period
 LONGEST_SILENCE = 2.0  # s; control reports its health every second, however slowly it scans
-_MOST_NOTES_WAITING = 1000
 
 
 class NoAnswer(Exception):
@@ -41,7 +39,6 @@ class Station:
         self._writer = writer
         self._control_health: dict[str, Any] = {}
         self._arrived = self._heard = 0.0
-        self._notes: deque[Event] = deque(maxlen=_MOST_NOTES_WAITING)
         self._awaited: dict[str, asyncio.Future[Reply]] = {}
 
     async def follow(self, reader: asyncio.StreamReader) -> None:
@@ -61,9 +58,6 @@ class Station:
             if (awaited := self._awaited.get(content.id)) and not awaited.done():
                 awaited.set_result(content)
             return
-        if self._notes:
-            content = content._replace(events=(*self._notes, *content.events))
-            self._notes.clear()
         self.history.add(message.number, content)
         if content.values:  # without them, it brings only the events of a frame that was dropped
             # One from the backlog is not live, however lately it came.
@@ -85,9 +79,9 @@ class Station:
             send(self._writer, message)
 
     def note(self, event: Event) -> None:
-        """Journal something that control never hears of, such as a log-in. It is stored with the next frame."""
+        """Journal something that control never hears of, such as a log-in."""
         log.info("%s: %r %s %r", event.who, event.subject, event.action, event.text)
-        self._notes.append(event)
+        self.history.note(event)
 
     @property
     def speed(self) -> float:
@@ -102,9 +96,8 @@ class Station:
     @property
     def stale(self) -> bool:
         now = time.monotonic()
-        return now - self._heard > LONGEST_SILENCE or now - self._arrived > max(
-            3 * self.frame_interval, LONGEST_SILENCE
-        )
+        scans_overdue = now - self._arrived > max(3 * self.frame_interval, LONGEST_SILENCE)
+        return scans_overdue or now - self._heard > LONGEST_SILENCE
 
     def current(self) -> Frame:
         """The newest frame, with every value bad if control has gone quiet."""

@@ -1,4 +1,4 @@
-"""The registers of the station and of the rig, without a socket."""
+"""The registers of the station and of the rig, and the server's choice among its clients."""
 
 import asyncio
 import struct
@@ -7,10 +7,11 @@ from types import SimpleNamespace
 import pytest
 
 from heatloop.core.frames import Frame, Reply
+from heatloop.drivers.modbus import server
 from heatloop.runtime.rig.bench import Bench
 from heatloop.runtime.rig.modbus import Terminals
 from heatloop.runtime.station.scada.modbus import Registers
-from support import make_plant
+from support import free_port, make_plant
 
 PLANT = """
 tags:
@@ -64,3 +65,29 @@ def test_a_bad_bit_on_the_rig_leaves_its_neighbours_as_they_were():
         bench.set("a", value)
         shown.append(terminals.read("input", 0, 1).hex())
     assert shown == ["0001", "ffff", "0000"]
+
+
+def test_a_client_too_many_takes_the_place_of_the_longest_idle_and_not_of_the_newest(monkeypatch):
+    monkeypatch.setattr(server, "MOST_CLIENTS", 2)
+
+    async def echo(unit, request, peer):
+        return request
+
+    async def answered(client):
+        client[1].write(bytes.fromhex("0001 0000 0002 01 03"))
+        return bool(await client[0].read(8))
+
+    async def run():
+        serving, port = server.ModbusServer(echo), free_port()
+        await serving.listen("127.0.0.1", port)
+        idle = await asyncio.open_connection("127.0.0.1", port)
+        assert await answered(idle)
+        second, third = [await asyncio.open_connection("127.0.0.1", port) for _ in range(2)]
+        try:
+            assert await answered(third) and await answered(second)
+        finally:
+            await serving.close()
+            for _, writer in (idle, second, third):
+                writer.close()
+
+    asyncio.run(run())

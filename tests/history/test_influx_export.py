@@ -1,5 +1,6 @@
 import contextlib
 import gzip
+import sqlite3
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -168,6 +169,13 @@ def test_what_was_deleted_before_it_was_sent_is_counted(tmp_path, mock, exporter
     drain(exporter())
     fill(tmp_path, range(10, 2000), TAGS + "history: {keep: 10min}", first_number=11, batch=100)
     assert drain(exporter())["lost_scans"] == 890
+
+
+def test_a_damaged_chunk_is_counted_and_later_ones_arrive(tmp_path, mock, exporter):
+    fill(tmp_path, range(200), temp=float)
+    with contextlib.closing(sqlite3.connect(tmp_path / "history.sqlite")) as database, database:
+        database.execute("UPDATE samples SET content = zeroblob(9) WHERE id = 2 << 16")
+    assert (drain(exporter())["lost_scans"], len(mock.of("temp"))) == (60, 140)
 
 
 @pytest.mark.parametrize("url", ["historian:8086", "http://ann:pass@127.0.0.1", "http://127.0.0.1:port", "ftp://x"])

@@ -137,7 +137,7 @@ def test_a_change_waits_a_second_and_a_quarter_at_most_and_a_still_frame_ten(tmp
         if now > 25:
             raise TimeoutError
 
-    def write(frames):
+    def write(frames, notes):
         waits.update({number: now - number / 10 for number, _ in frames})
         return ""
 

@@ -3,6 +3,7 @@ import itertools
 import math
 import random
 import sqlite3
+from datetime import UTC
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 
 from heatloop.core.errors import InputError
 from heatloop.core.frames import Event
-from heatloop.runtime.history import queries, samples
+from heatloop.runtime.history import queries, samples, sheets
 from heatloop.runtime.history.queries import read_tags
 from heatloop.runtime.history.reader import reading
 from heatloop.runtime.history.store import Store
@@ -189,3 +190,89 @@ def test_a_newer_format_is_refused_and_left_as_it_is(tmp_path):
         with pytest.raises(InputError, match="newer heatloop, in format 2"):
             use()
     assert (tmp_path / "history.sqlite").read_bytes() == before
+
+
+def test_a_trend_takes_no_more_work_with_ten_times_the_data(tmp_path):
+    def steps(days):
+        (folder := tmp_path / str(days)).mkdir()
+        fill(folder, range(-days * DAY, 20 * HOUR, 2 * HOUR), "tasks: {main: 2h}\n" + TAGS, temp=float)
+        taken = []
+        with reading(folder) as reader:
+            reader.database.set_progress_handler(lambda: taken.append(1), 1)
+            line = queries.trend(reader, "temp", MIDNIGHT - 12 * HOUR, MIDNIGHT + DAY, 10)
+        return len(taken), line
+
+    assert steps(2) == steps(20)
+
+
+def test_an_on_line_change_is_no_gap(tmp_path):
+    fill(tmp_path, range(10), temp=float)
+    plant = make_plant(TAGS + "  added: {initial: 0}")
+    with contextlib.closing(Store(tmp_path, plant, "two")) as store:
+        store.append([(1, frame(plant, 10, [Event("command", "plant file", "change")], temp=10.0))])
+    assert read_tags(tmp_path, ["temp"])[1]["temp"].tolist() == list(range(11))
+
+
+def test_samples_from_a_clock_that_was_years_ahead_do_not_stop_the_ageing(tmp_path):
+    seconds = [*range(9999 * DAY, 9999 * DAY + 300, 30), *range(0, 3 * HOUR, 30)]
+    fill(tmp_path, seconds, SLOW + "history: {keep: 1h}", batch=20)
+    assert 120 <= len(read_tags(tmp_path, ["temp"])[0]) <= 150
+
+
+def test_totals_are_refused_in_spans_that_the_rollups_do_not_fit(tmp_path):
+    fill(tmp_path, range(0, 3 * HOUR, 30), SLOW + "history: {keep: 1h}", batch=20, temp=float)
+    assert totals(tmp_path, "temp", 1800, 5400, 1800) == [1800, 1800]
+    with pytest.raises(InputError, match="a multiple of 15min"):
+        totals(tmp_path, "temp", 1800, 5400, 1200)
+
+
+def test_a_busy_journal_does_not_crowd_out_the_samples(tmp_path):
+    plant, chance = make_plant("tasks: {main: 30min}\nhistory: {size: 1MB}" + TAGS), random.Random(1)
+    chatter = [Event("alarm", "hot", "raised", "Too hot. " * 200)] * 3
+    with contextlib.closing(Store(tmp_path, plant, "one")) as store:
+        store.database.execute("PRAGMA synchronous = OFF")
+        for number in range(200):
+            store.append([(number, frame(plant, number * 1800, chatter, temp=chance.random()))])
+        assert store.bytes_used() < 1.1e6
+    kept_from = read_tags(tmp_path, ["temp"])[0][0]
+    assert kept_from - 1800 <= journal(tmp_path)[-1]["time"] <= kept_from < MIDNIGHT + 150 * 1800
+
+
+def test_a_text_that_is_always_new_takes_bounded_memory(tmp_path, monkeypatch):
+    monkeypatch.setattr("heatloop.runtime.history.store._MOST_LABELS_REMEMBERED", 20, raising=False)
+    plant, texts = make_plant(TAGS), [f"at {second % 70}" for second in range(100)]
+    for seconds in (range(50), range(50, 100)):
+        with contextlib.closing(Store(tmp_path, plant, "one")) as store:
+            for second in seconds:
+                store.append([(second, frame(plant, second, state=texts[second]))])
+                assert len(store._codes) < 25
+    assert read_tags(tmp_path, ["state"])[1]["state"].tolist() == texts
+
+
+@pytest.mark.parametrize("kind", ["raw", "resampled", "journal"])
+def test_an_export_that_is_left_waiting_does_not_make_the_log_grow(tmp_path, kind):
+    plant, event = make_plant(TAGS), [Event("alarm", "hot", "raised")]
+    numbered = [(second, frame(plant, second, event, temp=float(second))) for second in range(200)]
+    with contextlib.closing(Store(tmp_path, plant, "one")) as store:
+        store.append(numbered[:90])
+        with reading(tmp_path) as reader:
+            period, every = (MIDNIGHT, MIDNIGHT + 90 - 1e-6), 1 if kind == "resampled" else None
+            sheet = sheets.samples_sheet(reader, reader.series("temp"), *period, every=every)
+            rows = (sheets.journal_sheet(reader, *period, UTC) if kind == "journal" else sheet).rows
+            first = next(rows)
+            store.append(numbered[90:])
+            _, written, emptied = store.database.execute("PRAGMA wal_checkpoint").fetchone()
+            assert emptied == written
+            rows = [first, *rows]
+    assert [row[0] - MIDNIGHT for row in rows] == list(range(90))
+    assert [row[1] for row in rows] == (["alarm"] * 90 if kind == "journal" else list(range(90)))
+
+
+def test_samples_that_go_while_an_export_waits_are_a_gap_in_it(tmp_path):
+    text = SLOW + "history: {keep: 1h}"
+    fill(tmp_path, range(0, 1800, 30), text, temp=float)
+    with reading(tmp_path) as reader:
+        rows = sheets.samples_sheet(reader, reader.series("temp"), MIDNIGHT, MIDNIGHT + 1800).rows
+        next(rows)
+        fill(tmp_path, range(1800, 4800, 30), text, first_number=61, temp=float)
+        assert [value for _, value in rows] == [30, *[None] * 14, *range(900, 1800, 30)]

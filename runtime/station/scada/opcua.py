@@ -20,6 +20,9 @@ async def serve(
     station_loop: asyncio.AbstractEventLoop,
 ) -> None:
     """Runs in a thread of its own, as one update of many nodes would hold up the station's other clients."""
+    # The address space takes seconds to build, which a busy port must not cost at every try.
+    loop = asyncio.get_running_loop()
+    (await loop.create_server(asyncio.Protocol, settings.host, settings.port, start_serving=False)).close()
     plant, folder = station.plant, station.plant.path.parent
     roles: dict[str | None, Role | None] = {name: user.write for name, user in settings.users.items()}
     roles = roles or {None: settings.write}

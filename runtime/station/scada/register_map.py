@@ -7,14 +7,14 @@ from typing import Any
 from ....config import Plant
 from ....config.services.servers import ModbusServing
 from ....core.tags import Tag
-from ....drivers.modbus.settings import BIT_TABLES, ModbusDevice, Register
+from ....drivers.modbus.settings import BIT_TABLES, TABLE_DIGITS, ModbusDevice, Register
 from ...files import csv_text
 from ...terminal import print_table
 from . import may_write
 
 STYLES = ("text", "csv", "yaml")
 _HEADER = ["table", "address", "reference", "type", "order", "scale", "offset", "tag", "unit", "access", "description"]
-_DIGITS = {"coil": 0, "discrete": 1, "input": 3, "holding": 4}
+_DIGITS = {table: digit for digit, table in TABLE_DIGITS.items()}
 
 
 def print_map(plant: Plant, style: str, of_devices: bool) -> None:

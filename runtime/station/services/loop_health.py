@@ -17,18 +17,17 @@ _monitors: WeakKeyDictionary[Station, LoopMonitor] = WeakKeyDictionary()
 
 
 def monitor_of(station: Station) -> LoopMonitor:
-    """A changed plant starts afresh."""
-    if station not in _monitors or _monitors[station].plant is not station.plant:
+    if station not in _monitors:
         _monitors[station] = LoopMonitor(station.plant)
     return _monitors[station]
 
 
 async def serve(station: Station) -> None:
-    station.listeners.append(lambda frame: monitor_of(station).sample(frame))
+    monitor = monitor_of(station)
+    station.listeners.append(monitor.sample)
     while True:
-        monitor = monitor_of(station)
         cases = monitor.cases()
-        while monitor.plant is station.plant and (batch := list(islice(cases, _BATCH))):
+        while batch := list(islice(cases, _BATCH)):
             verdicts, cost = await asyncio.to_thread(_judge, batch)
             for case, health in zip(batch, verdicts, strict=True):
                 monitor.note(case, health)

@@ -2,11 +2,11 @@
 
 import asyncio
 import logging
-import os
 from collections.abc import Awaitable, Callable
 from typing import Any
 
 from ....core.errors import InputError
+from ....drivers.failures import system_cause
 from ...threads import LoopThread
 from ..station import Station
 
@@ -18,6 +18,9 @@ Listening = Callable[[Callable[[], int]], None]  # is given a count of the clien
 async def serve(station: Station) -> None:
     modbus, opcua = station.plant.settings.servers.modbus, station.plant.settings.servers.opcua
     loop = asyncio.get_running_loop()
+    for name, wanted in (("modbus_server", modbus), ("opcua_server", opcua)):
+        if not wanted:
+            station.set_alarm(name, None)  # it may stand from an earlier plant file
 
     async def serve_modbus(listening: Listening) -> None:
         from ..scada.modbus import serve
@@ -64,8 +67,7 @@ class _Supervisor:
             try:
                 await self._serve(self._listening)
             except Exception as error:
-                number = getattr(error, "errno", None) or 0
-                cause = f"cannot listen: {os.strerror(number).lower()}" if number > 0 else str(error) or repr(error)
+                cause = f"cannot listen: {why}" if (why := system_cause(error)) else str(error) or repr(error)
                 if cause != self._error:
                     text = f"The {self._name.replace('_', ' ')} is down: {cause}"
                     log.error("%s", text, exc_info=not isinstance(error, OSError | InputError))

@@ -18,6 +18,7 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 30.0  # s between tries
 
 async def serve(station: Station) -> None:
     if not (settings := station.plant.settings.export):
+        station.set_alarm("export", None)  # it may stand from an earlier plant file
         return
 
     def keep(cursor: dict[str, Any]) -> None:
@@ -42,10 +43,10 @@ async def serve(station: Station) -> None:
                 behind = await asyncio.get_running_loop().run_in_executor(thread, exporter.send_some)
                 error, pause, worked_at = "", _FIRST_PAUSE, time.monotonic()
                 wait = 0.0 if behind else settings.interval
-            except (Undelivered, InputError) as cause:
+            except Exception as cause:  # whatever it is, it must not take the station's other services with it
                 if not error:
-                    log.warning("the export waits: %s", cause)
-                error, wait, pause = str(cause), pause, min(2 * pause, _LONGEST_PAUSE)
+                    log.warning("the export waits: %s", cause, exc_info=not isinstance(cause, Undelivered | InputError))
+                error, wait, pause = str(cause) or repr(cause), pause, min(2 * pause, _LONGEST_PAUSE)
             overdue = error and time.monotonic() - worked_at >= settings.alarm_after
             text = f"History is not being exported, and waits here: {error}" if overdue else None
             if text != alarm and (text or not error):  # an alarm of the station before this one stands until it works
@@ -53,4 +54,5 @@ async def serve(station: Station) -> None:
             await asyncio.sleep(wait)
     finally:
         exporter.stop()
+        thread.submit(server.close)
         thread.shutdown(wait=False)

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import time
+import zlib
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from fnmatch import fnmatchcase
@@ -31,7 +32,7 @@ class Cursor:
     serial: int = 0  # of the next row to send
     sent_points: int = 0
     rejected_batches: int = 0
-    lost_scans: int = 0  # that the size limit took before they were sent
+    lost_scans: int = 0  # that the size limit or damage took before they were sent
 
 
 class Exporter:
@@ -66,10 +67,14 @@ class Exporter:
             if not (chunk := reader.chunk_from(cursor.serial)):
                 return False
             if chunk.serial > cursor.serial:
-                cursor.lost_scans += chunk.serial - cursor.serial
-                cursor.serial = chunk.serial
+                self._pass_over(chunk.serial)
             lines = self._lines_for(reader, chunk.layout)
-            rows = reader.samples(chunk, lines.chosen).part(slice(cursor.serial - chunk.serial, None))
+            try:
+                rows = reader.samples(chunk, lines.chosen).part(slice(cursor.serial - chunk.serial, None))
+            except zlib.error:  # no retry will mend it, and it must not hold back all that follows
+                log.error("the export passes over a damaged part of the history, from %s", time.ctime(chunk.first))
+                self._pass_over(chunk.serial + chunk.fill)
+                return True
             codes = rows.values[:, [series.kind == "label" for series in lines.chosen]]
             labels = {code: reader.label(code) for code in np.unique(codes[~np.isnan(codes)]).tolist()}
 
@@ -87,6 +92,10 @@ class Exporter:
                 batch, self._before, cursor.serial, self.reached = [], before, serial + end, float(part.times[-1])
                 self._keep(asdict(cursor))
         return cursor.serial < newest
+
+    def _pass_over(self, up_to: int) -> None:
+        self._cursor.lost_scans += up_to - self._cursor.serial
+        self._cursor.serial = up_to
 
     def _find_cursor(self, reader: Reader) -> Cursor:
         """Another server, bucket, site or history starts from the oldest sample."""
