@@ -9,10 +9,10 @@ import pytest
 
 if TYPE_CHECKING:
     from ...config import Plant
-    from .bench import Bench
+    from .fixture import PlantUnderTest
     from .target import Setup
 
-_BENCH: "pytest.StashKey[Bench]" = pytest.StashKey()
+_PLANT: "pytest.StashKey[PlantUnderTest]" = pytest.StashKey()
 _MARKER = "plant(name, start={}, cold=False, seed=None): the plant that the `plant` fixture gives, and how it starts"
 
 
@@ -28,11 +28,11 @@ def pytest_configure(config: pytest.Config) -> None:
 
 
 @pytest.fixture
-def plant(request: pytest.FixtureRequest) -> Iterator["Bench"]:
+def plant(request: pytest.FixtureRequest) -> Iterator["PlantUnderTest"]:
     """A heatloop plant to set, advance, wait on, inject faults into and assert on."""
     from ...core.errors import InputError
     from ..client import Unreachable
-    from .bench import Bench
+    from .fixture import PlantUnderTest
     from .places import Place
     from .target import Unavailable
 
@@ -46,8 +46,8 @@ def plant(request: pytest.FixtureRequest) -> Iterator["Bench"]:
     if not target:
         pytest.fail(problem, pytrace=False)
     try:
-        bench = request.node.stash[_BENCH] = Bench(target)
-        yield bench
+        under_test = request.node.stash[_PLANT] = PlantUnderTest(target)
+        yield under_test
     finally:
         target.close()
 
@@ -61,6 +61,8 @@ def _setup(request: pytest.FixtureRequest) -> "Setup":
     name, folder = request.config.getini("plant"), request.config.rootpath
     given: dict[str, Any] = {"start": {}, "cold": False, "seed": None}
     for marker in reversed(list(request.node.iter_markers("plant"))):
+        if len(marker.args) > 1 or not isinstance(marker.kwargs.get("start", {}), dict):
+            raise InputError('write it like @pytest.mark.plant("boiler-house", start={"sim.outdoor_temp": -21})')
         for key, value in (dict(zip(["name"], marker.args, strict=False)) | dict(marker.kwargs)).items():
             if key == "name":
                 name, folder = value, request.path.parent
@@ -84,24 +86,32 @@ def _loaded(path: Path, changed: int) -> "Plant":
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
     __tracebackhide__ = True
-    if _BENCH not in item.stash:
-        return (yield)
-    from .target import Unavailable
-
     try:
         return (yield)
-    except Unavailable as lack:
-        pytest.skip(str(lack))
+    except Exception as error:
+        if _PLANT in item.stash:
+            from .target import Unavailable
+
+            if isinstance(error, Unavailable):
+                pytest.skip(str(error))
+        raise
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item: pytest.Item) -> Generator[None, None, None]:
+    """A user's own fixture may be the first to use what the target lacks."""
+    __tracebackhide__ = True
+    return (yield from pytest_runtest_call(item))
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, pytest.TestReport, pytest.TestReport]:
     report = yield
-    if _BENCH in item.stash and report.failed and (trend := item.stash[_BENCH].trend()):
+    if _PLANT in item.stash and report.failed and (trend := item.stash[_PLANT].trend()):
         if add_section := getattr(report.longrepr, "addsection", None):  # so that JUnit output has it too
             add_section("recent trend", trend)
         else:
             report.sections.append(("recent trend", trend))
-    if _BENCH in item.stash and report.when == "teardown":
-        del item.stash[_BENCH]  # pytest keeps every item to the end
+    if _PLANT in item.stash and report.when == "teardown":
+        del item.stash[_PLANT]  # pytest keeps every item to the end
     return report

@@ -9,6 +9,7 @@ from ..client import Client, Unreachable
 from .target import Setup, Target, Unavailable
 
 _PAUSE = 0.03  # s between looks
+_FRESH_FOR = 0.1  # s of wall time for which a look stands for the present
 _STALL = 20.0  # s of wall time without a new scan, beyond one period
 
 
@@ -20,7 +21,7 @@ class RemoteTarget(Target):
         self._instance = Client(address, token)
         self._rig = Client(rig) if rig else None
         self._originals: dict[str, Value] = {}
-        self._origin = 0.0
+        self._origin = self._looked = 0.0
         try:
             self._begin(setup)
         except BaseException:
@@ -34,10 +35,9 @@ class RemoteTarget(Target):
             raise InputError(f"{running}, but the test is for {quoted(self.plant.name)}")
         self._simulated = bool(health["simulated"] or self._rig)
         # A change crosses the wire and its effect crosses back, each waiting for a poll and a scan.
-        polls = (
-            [] if health["simulated"] else [getattr(each.settings, "poll", 0.5) for each in self.plant.devices.values()]
-        )
-        self.slack = 2 * (self.plant.period + max(polls, default=0.0) + 0.1 * health.get("speed", 1.0))
+        devices = () if health["simulated"] else self.plant.devices.values()
+        poll = max((getattr(device.settings, "poll", 0.5) for device in devices), default=0.0)
+        self.slack = 2 * (self.plant.period + poll + 0.1 * health.get("speed", 1.0))
         self._origin = health["time"]
         self._look()
         self.require(setup.needs)
@@ -53,6 +53,10 @@ class RemoteTarget(Target):
         if changes := {name: value for name, value in start.items() if self.values[self.plant.slots[name]] != value}:
             self.write(changes)
             self.wait(self.plant.simulator.entry.warm_up if self.plant.simulator else 0.0)
+
+    def catch_up(self) -> None:
+        if time.monotonic() - self._looked > _FRESH_FOR:
+            self._look()
 
     def require(self, slots: Iterable[int]) -> None:
         for name in (self.plant.tags[slot].name for slot in slots):
@@ -94,9 +98,8 @@ class RemoteTarget(Target):
             raise Unreachable("\n".join(failures))
 
     def _holder(self, name: str) -> Client:
-        return (
-            self._rig if self._rig and self.plant.lookup(name)[1].source in ("simulator", "input") else self._instance
-        )
+        of_the_field = self.plant.lookup(name)[1].source in ("simulator", "input")
+        return self._rig if self._rig and of_the_field else self._instance
 
     def _plant_time(self) -> float:
         seconds = round(self._instance.get("/api/health")["time"] - self._origin, 6)
@@ -109,6 +112,6 @@ class RemoteTarget(Target):
         if self._rig:
             simulated = self._rig.get("/api/tags")
             readings |= {name: each for name, each in simulated.items() if name.startswith(SIMULATOR_PREFIX)}
-        self._names = readings.keys()
+        self._names, self._looked = readings.keys(), time.monotonic()
         values = (readings[tag.name]["value"] if tag.name in readings else None for tag in self.plant.tags)
         self._saw(seconds, [float(value) if type(value) is int else value for value in values])

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -46,30 +47,28 @@ class RiggedTarget(RemoteTarget):
         self._children.close()
 
 
+def reserved_port() -> int:
+    """A free loopback port. A closed connection lingers on it, so for a minute only who names it can get it."""
+    with socket.create_server(("127.0.0.1", 0)) as listener, socket.create_connection(listener.getsockname()):
+        listener.accept()[0].close()
+        return listener.getsockname()[1]
+
+
 def _on_loopback(setup: Setup) -> Plant:
     """The plant with its devices moved to free ports here, so that no real device, SCADA or database is reached."""
-    plant, devices, ports = setup.plant, {}, {}
+    plant, devices, ports = setup.plant, {}, defaultdict(reserved_port)
     if not plant.devices:
         raise Unavailable(f"{plant.name} has no `devices` for a rig to stand in for")
-    with contextlib.ExitStack() as stack:
-
-        def port_for(line: object) -> int:
-            if line not in ports:
-                ports[line] = stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
-            return ports[line]
-
-        for name, device in plant.devices.items():
-            settings = device.settings
-            if isinstance(settings, ModbusTcpDevice):
-                moved: dict[str, Any] = {"host": "127.0.0.1", "port": port_for((settings.host, settings.port))}
-            elif isinstance(settings, OpcUaDevice):
-                url = f"opc.tcp://127.0.0.1:{port_for(urlsplit(settings.url).netloc)}"
-                moved = {"url": url, "security": "none", "user": None, "password": None}
-            else:
-                raise Unavailable(
-                    f"device {name} is not on TCP; start `rig` and `run` yourself, and give their addresses"
-                )
-            devices[name] = replace(device, settings=settings.model_copy(update=moved))
+    for name, device in plant.devices.items():
+        settings = device.settings
+        if isinstance(settings, ModbusTcpDevice):
+            moved: dict[str, Any] = {"host": "127.0.0.1", "port": ports[settings.host, settings.port]}
+        elif isinstance(settings, OpcUaDevice):
+            url = f"opc.tcp://127.0.0.1:{ports[urlsplit(settings.url).netloc]}"
+            moved = {"url": url, "security": "none", "user": None, "password": None}
+        else:
+            raise Unavailable(f"device {name} is not on TCP; start `rig` and `run` yourself, and give their addresses")
+        devices[name] = replace(device, settings=settings.model_copy(update=moved))
     simulator = plant.simulator
     if simulator and setup.seed is not None:
         simulator = replace(simulator, entry=simulator.entry.model_copy(update={"seed": setup.seed}))

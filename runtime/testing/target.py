@@ -49,6 +49,9 @@ class Target:
         for _ in self.looks(duration):
             pass
 
+    def catch_up(self) -> None:
+        """Look again if the plant has run on since the last look, as it does while a test is busy elsewhere."""
+
     def require(self, slots: Iterable[int]) -> None:
         """Raise `Unavailable` unless these tags exist here."""
 

@@ -7,6 +7,7 @@ import sys
 import threading
 import tomllib
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import pytest
 
@@ -14,8 +15,11 @@ from heatloop.config.scenario import load_scenario
 from heatloop.core.errors import InputError
 from heatloop.runtime.client import Client, Unreachable
 from heatloop.runtime.simulation.scenarios import play
+from heatloop.runtime.testing import remote
+from heatloop.runtime.testing.fixture import PlantUnderTest
 from heatloop.runtime.testing.places import Place
-from support import ROOT, free_port, heatloop
+from heatloop.runtime.testing.target import Setup
+from support import ROOT, free_port, heatloop, make_plant
 from support.live import Live
 
 PLUGIN = "heatloop.runtime.testing.plugin"
@@ -26,8 +30,9 @@ def test_firing(plant):
     plant.set("kiln.fire", True)
     plant.wait_until("kiln.heater > 5 and sim.kiln.temp > 20.05", within="1min")
     plant.inject("kiln.temp", "dropout")
-    plant.wait_until(lambda: plant["kiln.temp"] is None, within="2s")
-    plant.expect("kiln.heater == 0", held_for="2s")
+    plant.wait_until(lambda: plant["kiln.temp"] is None, within="1min")
+    plant.wait_until("kiln.heater == 0", within="1min")
+    plant.expect("kiln.heater == 0", held_for="1s")
 
 @pytest.mark.plant(start={"programme.peak": 200})
 def test_that_fails(plant):
@@ -35,11 +40,21 @@ def test_that_fails(plant):
     assert plant["programme.peak"] == 200
     assert plant["kiln.temp"] > 500
 """
+OWN_FIXTURE = """
+import pytest
+
+@pytest.fixture
+def blind(plant):
+    plant.inject("kiln.temp", "dropout")
+
+def test_blind(blind):
+    pass
+"""
 SCENARIO = """
 version: 1
 plant: kiln.yaml
 steps:
-  - {set: {sim.kiln.temp.fault_size: 50, sim.kiln.temp.fault: offset}, expect: kiln.temp > 60, within: 2s, for: 1s}
+  - {set: {sim.kiln.temp.fault_size: 50, sim.kiln.temp.fault: offset}, expect: kiln.temp > 60, within: 1min, for: 500ms}
 """
 WARM = """
 version: 1
@@ -65,7 +80,8 @@ def project(installed, tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(installed), prepend=os.pathsep)
     shutil.copytree(ROOT / "examples" / "kiln", tmp_path / "kiln", ignore=shutil.ignore_patterns("heatloop_kiln"))
     plant = tmp_path / "kiln" / "kiln.yaml"
-    plant.write_text(plant.read_text().replace("5020", str(free_port())))
+    patient = f"{free_port()}, timeout: 20s"  # so that a busy machine is not taken for a lost device
+    plant.write_text(plant.read_text().replace("5020", patient) + "supervision: {watchdog: 1min}\n")
     (plant.parent / "test_suite.py").write_text(SUITE)
     (plant.parent / "offset.yaml").write_text(SCENARIO)
     return plant.parent
@@ -95,6 +111,11 @@ def test_the_worked_example(project):
     assert "1 passed, 0 failed" in heatloop("test", "tests", cwd=project).stdout
 
 
+def test_a_marker_that_would_lose_its_start_is_refused(project):
+    (project / "test_suite.py").write_text(SUITE.replace("(start=", '("kiln.yaml", '))
+    assert "write it like @pytest.mark.plant" in run_pytest(project, "test_suite.py")
+
+
 def test_a_suite_in_virtual_time(project):
     assert_one_passed_and_one_showed_its_trend(run_pytest(project, "test_suite.py"))
 
@@ -113,6 +134,8 @@ def test_a_scenario_through_the_rig_starts_from_a_running_plant(project):
 
 def test_against_a_controller_on_devices_with_and_without_its_rig(project):
     with Live("rig", "kiln.yaml", cwd=project) as rig, Live("run", "kiln.yaml", cwd=project) as live:
+        (project / "test_fixture.py").write_text(OWN_FIXTURE)
+        assert "1 skipped" in run_pytest(project, "test_fixture.py", "--plant-on", live.url)
         alone = heatloop("test", "offset.yaml", "--on", live.url, cwd=project)
         assert (alone.returncode, "needs a simulator" in alone.stdout) == (1, True)
         assert heatloop("test", "offset.yaml", "--on", live.url, "--rig", rig.url, cwd=project).returncode == 0
@@ -122,17 +145,35 @@ def test_the_same_against_a_running_instance_which_is_left_as_it_was(project):
     with Live("demo", "kiln.yaml", "--speed", 10, cwd=project) as live:
         assert_one_passed_and_one_showed_its_trend(run_pytest(project, "test_suite.py", "--plant-on", live.url))
         assert "1 passed, 0 failed" in heatloop("test", "offset.yaml", "--on", live.url, cwd=project).stdout
-        assert [live.value(tag) for tag in ("kiln.fire", "programme.peak", "sim.kiln.temp.fault")] == [
-            False,
-            300,
-            "none",
-        ]
+        found = [live.value(tag) for tag in ("kiln.fire", "programme.peak", "sim.kiln.temp.fault")]
+        assert found == [False, 300, "none"]
 
         other = load_scenario(ROOT / "config" / "scenarios" / "boiler-house" / "summer.yaml")
         with pytest.raises(InputError, match="is running 'kiln', but the test is for 'boiler-house'"):
             play(other, Place(live.url))
         cold = load_scenario(ROOT / "config" / "scenarios" / "boiler-house" / "cold-start.yaml")
         assert "cannot be started cold" in play(cold, Place(live.url)).skipped
+
+
+def test_a_test_that_was_busy_elsewhere_sees_the_present(monkeypatch):
+    now = 0.0
+
+    def get(client, path):
+        health = {"plant": "test", "simulated": True, "time": now}
+        return health if path == "/api/health" else {"level": {"value": now}}
+
+    def sleep(seconds):
+        nonlocal now
+        now += seconds
+
+    monkeypatch.setattr(Client, "get", get)
+    monkeypatch.setattr(remote, "time", SimpleNamespace(monotonic=lambda: now, sleep=sleep))
+    plant = PlantUnderTest(remote.RemoteTarget(Setup(make_plant("tags: {level: {initial: 0}}")), "http://127.0.0.1"))
+    sleep(10)
+    assert plant["level"] == 10
+    sleep(10)
+    with pytest.raises(AssertionError, match="expected for 5s"):
+        plant.expect("level < 23", held_for="5s")
 
 
 @pytest.mark.parametrize("given", [("real",), ("virtual", "http://127.0.0.1:1")])

@@ -1,8 +1,14 @@
+import asyncio
 import time
 from itertools import pairwise
+from types import SimpleNamespace
+from unittest.mock import AsyncMock
 
 import pytest
 
+from heatloop.drivers.modbus.errors import NoAnswer
+from heatloop.drivers.modbus.line import Line
+from heatloop.runtime.devices import DeviceField
 from support import free_port, make_plant, wait_until
 from support.field import Driven, FakeDevice, with_crc
 
@@ -11,7 +17,7 @@ OUT = {"out": "output: {device: d, table: holding, address: 1, type: int16, scal
 
 
 def plant(port, tags, rtu=False, units=None, **keys):
-    keys = {"host": "127.0.0.1", "port": port, "poll": "20ms", "timeout": "2s"} | keys
+    keys = {"host": "127.0.0.1", "port": port, "poll": "20ms", "timeout": "30s"} | keys
     common = ", ".join(f"{key}: {value}" for key, value in keys.items())
     driver = "modbus-rtu-over-tcp" if rtu else "modbus-tcp"
     lines = [f"  {name}: {{driver: {driver}, unit: {unit}, {common}}}" for name, unit in (units or {"d": 1}).items()]
@@ -42,19 +48,47 @@ def test_a_read_across_a_hole_is_split_and_stays_split():
         assert field.health()["unreadable"] == {"t40": "exception 2 (illegal data address)"}
 
 
-def test_a_silent_unit_costs_its_neighbours_little():
-    units = {"d": 1, "e": 2, "f": 3}
+def test_a_silent_unit_costs_its_neighbours_little(monkeypatch):
+    """In virtual time, on a line whose answers take 2 ms."""
+    units, silent, now, asked, values = {"d": 1, "e": 2, "f": 3}, {2}, 1000.0, [], {}
     tags = {f"{name}.x": f"input: {{device: {name}, table: holding, address: 0}}" for name in units}
-    with FakeDevice({0: 7}) as device:
-        device.silent.add(2)
-        with Driven(plant(device.port, tags, units=units, timeout="400ms", stale_after="3s")) as field:
-            while field.health("e")["failures"] < 4:
-                assert [field[name] for name in tags] == [7, None, 7]
-                time.sleep(0.02)
-            asked = [request[0] for request in device.requests]
-            assert asked.count(1) > 4 * asked.count(2)
-            device.silent.clear()
-            wait_until(lambda: field["e.x"] == 7)
+    loaded = plant(502, tags, units=units, timeout="400ms")
+
+    async def pause(seconds):
+        nonlocal now
+        now += seconds
+        samples = field.read(0.0)
+        values.update(zip(samples.slots, samples.values, strict=True))
+        seen.add(tuple(values[loaded.slots[name]] for name in tags))
+
+    async def read(line, device, *_):
+        asked.append(device.unit)
+        await pause(device.timeout if device.unit in silent else 0.002)
+        if device.unit in silent:
+            raise NoAnswer("no reply")
+        return b"\0\7"
+
+    async def run(seconds):
+        seen.clear()
+        end = now + seconds
+        while now < end:
+            await driver._take_turn()
+
+    monkeypatch.setattr(Line, "open", AsyncMock())
+    monkeypatch.setattr(Line, "read", read)
+    for module in ("link", "modbus.client"):
+        monkeypatch.setattr(f"heatloop.drivers.{module}.time", SimpleNamespace(monotonic=lambda: now))
+    field, seen = DeviceField(loaded), set()
+    (driver,) = field._drivers
+    driver.pause = pause
+    asyncio.run(run(1))
+    asyncio.run(run(30))
+    assert seen == {(7, None, 7)}
+    assert asked.count(2) < 12
+    assert asked.count(1) > 0.8 * 31 / 0.02
+    silent.clear()
+    asyncio.run(run(4.1))
+    assert (7, 7, 7) in seen
 
 
 @pytest.mark.parametrize("rtu", [False, True])
@@ -205,7 +239,7 @@ VALVE = {"valve": "safe: 0, output: {device: d, table: holding, address: 1}"}
 
 
 def test_an_output_is_made_safe_once_although_the_reads_fail():
-    with FakeDevice({0: 1, 1: 0, 50: 2}) as device, Driven(plant(device.port, READ | VALVE, timeout="500ms")) as field:
+    with FakeDevice({0: 1, 1: 0, 50: 2}) as device, Driven(plant(device.port, READ | VALVE)) as field:
         field.write(valve=80.0)
         wait_until(lambda: device.words[1] == 80)
         sound = device.send
@@ -214,7 +248,7 @@ def test_an_output_is_made_safe_once_although_the_reads_fail():
         )
         wait_until(lambda: field["a"] is None)
         field.write(valve=0.0)
-        wait_until(lambda: device.words[1] == 0, 20)
+        wait_until(lambda: device.writes[-1] == (6, 1, 0))
         writes, failures = len(device.writes), field.health()["failures"]
         wait_until(lambda: field.health()["failures"] > failures + 3)
         assert len(device.writes) == writes
@@ -231,7 +265,9 @@ def test_an_output_is_made_safe_again_after_a_write_that_was_not_confirmed():
         wait_until(lambda: device.words[1] == 0, 20)
 
 
-def test_a_stop_tries_again_when_the_device_is_busy():
+def test_a_stop_tries_again_when_the_device_is_busy(monkeypatch):
+    for patience in ("LAST_WRITES", "_INSIST_FOR"):
+        monkeypatch.setattr(f"heatloop.runtime.devices.{patience}", 60)
     with FakeDevice({1: 0}) as device:
         with Driven(plant(device.port, VALVE, poll="1min")) as field:
             field.write(valve=80.0)

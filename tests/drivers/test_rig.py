@@ -1,33 +1,33 @@
 import subprocess
-import time
 
 import pytest
-from typer.testing import CliRunner
 
 from heatloop.config import load_plant
 from heatloop.config.loader import find_plant
 from heatloop.core.frames import Command
-from heatloop.runtime.cli import application
 from heatloop.runtime.rig.bench import Bench, LinkFault
 from heatloop.runtime.rig.serving import Ports, devices_served
 from support import TANK, bundled, free_port, make_plant, outside_program, wait_until
 from support.field import Driven, in_thread, pty_pair
+from support.history import command
 from support.live import Live
+
+DELAY = {"fault": "delay", "delay": "2s"}
 
 
 def test_the_boiler_house_runs_trips_on_a_cut_and_waits_for_a_reset():
     """Over real sockets, with both sides stepped in virtual time."""
     text = find_plant("boiler-house").read_text(encoding="utf-8").replace("port: 5020", f"port: {free_port()}")
-    plant = make_plant(text.replace("poll: 200ms", "poll: 20ms, stale_after: 5s"), bundled("boiler-house").files)
-    bench = Bench(plant)
+    assert "poll: 200ms, timeout: 500ms" in text
+    text = text.replace("poll: 200ms, timeout: 500ms", "poll: 10ms, timeout: 30s")
+    bench = Bench(plant := make_plant(text, bundled("boiler-house").files), watchdog=2.0)
     engine, ticks = bench.engine, iter(range(1000))
     with in_thread(lambda: devices_served(bench, Ports())), Driven(plant) as driven:
         field = driven.field
 
         def run(scans, *commands, linked=True):
             for _ in range(scans):
-                while linked and not all(health["connected"] for health in field.health().values()):
-                    time.sleep(0.02)
+                wait_until(lambda: all(health["connected"] == linked for health in field.health().values()))
                 frame = engine.scan(next(ticks), 0.0, field.read(plant.period), commands)
                 field.write(frame)
                 commands = ()
@@ -45,8 +45,7 @@ def test_the_boiler_house_runs_trips_on_a_cut_and_waits_for_a_reset():
         assert true("network.differential") == pytest.approx(250, abs=5)
         assert {relay.state for relay in bench.relays.values()} == {"armed"}
 
-        bench.set_fault(None, LinkFault(fault="silence"))
-        wait_until(lambda: not any(health["connected"] for health in field.health().values()))
+        bench.set_fault(None, LinkFault(fault="disconnect"))
         tags = run(1, linked=False)
         assert (tags["boiler1.outlet_temp"], tags["boiler1.first_out"]) == (None, "bad input")
         assert true("boiler1.gas_valve")
@@ -63,13 +62,14 @@ def test_the_boiler_house_runs_trips_on_a_cut_and_waits_for_a_reset():
 
 def test_the_rig_command_with_both_protocols_and_its_faults(plant_file):
     modbus = free_port()
-    file = plant_file(TANK.replace("5020", str(modbus)).replace("4840", str(free_port())))
+    text = TANK.replace("5020", str(modbus)).replace("4840", str(free_port()))
+    file = plant_file(text.replace("security: none", "security: none, poll: 50ms, timeout: 700ms"))
     with Live("rig", file, "--set", "tank.temp=21.5") as rig, Driven(load_plant(file)) as field:
         assert rig.put("tank.level", 1.5).status_code == 200
         assert [rig.put(name, 1).status_code for name in ("tank.valve", "tank.nothing")] == [422, 404]
         field.write(**{"tank.valve": 40.0})
         wait_until(lambda: rig.value("tank.valve") == 40)
-        for fault in ({"fault": "disconnect"}, {"fault": "exception"}, {"fault": "delay", "delay": "3s"}):
+        for fault in ({"fault": "disconnect"}, {"fault": "exception"}, {"fault": "silence"}, DELAY):
             wait_until(lambda: (field["tank.temp"], field["tank.level"]) == (21.5, 1.5))
             rig.client.put("/api/links", json=fault).raise_for_status()
             wait_until(lambda: (field["tank.temp"], field["tank.level"]) == (None, None))
@@ -80,7 +80,7 @@ def test_the_rig_command_with_both_protocols_and_its_faults(plant_file):
         wait_until(lambda: field.health("plc")["refused"])
         assert rig.client.put("/api/links/plc", json={"fault": "fire"}).status_code == 422
 
-        shown = CliRunner().invoke(application(), ["probe", f"127.0.0.1:{modbus}", "--reference", "40011"]).stdout
+        shown = command("probe", f"127.0.0.1:{modbus}", "--reference", "40011", "--timeout", "30s")
         assert "0000 4220" in shown
         assert next(line for line in shown.splitlines() if line.startswith("float32")).split()[2] == "40"
 
@@ -98,13 +98,14 @@ def test_rtu_over_a_pty_pair(tmp_path):
         """)
         bench, valve = Bench(plant, {"one": 21.5, "two": -3}), plant.slots["valve"]
         with in_thread(lambda: devices_served(bench, Ports(serial={"d": str(far)}))):
+            # mbpoll goes first, as it would take a reply that our client has left behind for its own.
+            options = ["-m", "rtu", "-P", "none", "-o", "10", "-a", "2", "-t", "4:float", "-B", "-r", "1"]
+            words = [outside_program("mbpoll"), *options, near, "33.5"]
+            subprocess.run(words, check=True, capture_output=True, timeout=60)
+            assert bench.values[valve] == 33.5
             with Driven(plant) as field:
                 wait_until(lambda: (field["one"], field["two"]) == (21.5, -3))
                 field.write(valve=50.0)
                 wait_until(lambda: bench.values[valve] == 50)
                 field.field.write_safe([5.0])  # no event loop of the scan's is running
                 wait_until(lambda: bench.values[valve] == 5)
-            options = ["-m", "rtu", "-P", "none", "-o", "10", "-a", "2", "-t", "4:float", "-B", "-r", "1"]
-            words = [outside_program("mbpoll"), *options, near, "33.5"]
-            subprocess.run(words, check=True, capture_output=True, timeout=60)
-            assert bench.values[valve] == 33.5

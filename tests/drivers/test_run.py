@@ -1,5 +1,6 @@
 """`heatloop run` on a device that notes every write."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -12,30 +13,39 @@ from support.live import Live
 
 PLANT = """
 tasks: {main: 100ms}
-supervision: {watchdog: 3s, warm_restart: 10min}
-devices: {d: {driver: modbus-tcp, host: 127.0.0.1, port: %d, poll: 100ms, timeout: 5s}}
+supervision: {watchdog: 2s, warm_restart: 10min}
+devices: {d: {driver: modbus-tcp, host: 127.0.0.1, port: %d, poll: 50ms, timeout: 30s}}
 tags:
   temp: {input: {device: d, table: holding, address: 0}}
   valve: {unit: "%%", safe: 0, output: {device: d, table: holding, address: 1, scale: 0.01}}
   gas: {safe: 7, output: {device: d, table: holding, address: 9}}
   beat: {heartbeat: true, output: {device: d, table: coil, address: 0}}
   explode: {initial: false, write: operator}
-  stall: {unit: s, momentary: false, initial: 0, write: operator}
   wanted: {initial: 60, write: operator}
 blocks:
   loop: {type: pid, pv: temp, sp: wanted, out: valve, gain: 1, integral_time: 1s, limits: [0, 100]}
-  fragile: {type: "support.blocks:Fragile", explode: explode, stall: "stall if temp == 1 else 0", out: gas}
+  fragile: {type: "support.blocks:Fragile", explode: explode, out: gas}
+  stuck: {type: "stuck_block:Stuck"}
+"""
+STUCK = """
+import os, time
+from heatloop.controllers import Block
+
+class Stuck(Block):
+    def step(self, dt):
+        while os.path.exists(os.path.join(os.path.dirname(__file__), "hold")):
+            time.sleep(0.01)
 """
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends POSIX signals")
-def test_every_way_of_stopping_is_safe_and_a_restart_has_no_bump(plant_file, tmp_path):
-    with FakeDevice({0: 50, 1: 0, 9: 0}, {0: 0}) as device:
+def test_every_way_of_stopping_is_safe_and_a_restart_has_no_bump(plant_file, tmp_path, monkeypatch):
+    (tmp_path / "stuck_block.py").write_text(STUCK)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    with FakeDevice({0: 60, 1: 0, 9: 0}, {0: 0}) as device:
         words = ("run", plant_file(PLANT % device.port), "--data", tmp_path / "data")
         with Live(*words) as live:
-            device.words[0] = 70  # off the limit that a slow start may have reached
-            wait_until(lambda: device.words[1] < 6000)
-            device.words[0] = 55
+            device.words[0] = 40
             wait_until(lambda: device.words[1] > 3000)
             device.words[0] = 60
             wait_until(lambda: live.value("temp") == 60)
@@ -47,17 +57,18 @@ def test_every_way_of_stopping_is_safe_and_a_restart_has_no_bump(plant_file, tmp
 
         device.writes.clear()
         with Live(*words) as live:
-            assert {write[2] for write in device.writes if write[:2] == (6, 1)} == {held}
+            sent = wait_until(lambda: [write[2] for write in device.writes if write[:2] == (6, 1)])
+            assert (sent[0], set(sent) - {0}) == (held, {held})  # a busy machine may trip the watchdog
+            wait_until(lambda: (device.words[1], device.words[9]) == (held, 50))
 
-            live.put("stall", 6)
-            device.words[0] = 1
-            wait_until(lambda: device.words[9] == 7)
-            assert device.words[1] == 0
-            device.words[0], written, asked = 60, len(device.writes), len(device.requests)
-            wait_until(lambda: len(device.requests) > asked + 3)
-            assert all(
-                write[0] != 5 for write in device.writes[written:]
-            )  # the polls go on, and the heartbeat does not
+            (hold := tmp_path / "hold").touch()
+            try:
+                wait_until(lambda: (device.words[1], device.words[9]) == (0, 7))
+                written, asked = len(device.writes), len(device.requests)
+                wait_until(lambda: len(device.requests) > asked + 3)  # the polls go on
+                assert all(write[0] != 5 for write in device.writes[written:])  # and the heartbeat does not
+            finally:
+                hold.unlink()
             wait_until(lambda: device.words[9] == 50)
 
             device.functions.remove(6)

@@ -1,5 +1,6 @@
 import contextlib
 import gzip
+import math
 import sqlite3
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -13,7 +14,7 @@ from heatloop.runtime.station.services.export.exporter import Exporter
 from heatloop.runtime.station.services.export.server import Server, Undelivered
 from support import make_plant, wait_until
 from support.historians import InfluxDB1, VictoriaMetrics
-from support.history import MIDNIGHT, TAGS, fill, frame
+from support.history import MIDNIGHT, TAGS, fill, frame, journal
 from support.live import Live
 
 
@@ -203,17 +204,23 @@ def test_every_sample_reaches_victoriametrics_through_an_outage_and_a_kill(tmp_p
         wait_until(lambda: "system.export" in live.alarms() and export(live)["lag"] > 2)
         assert "cannot be reached" in export(live)["error"]
         assert float(live.client.get("/metrics").text.split("\nheatloop_export_lag_seconds ")[1].split()[0]) > 2
+        wait_until(lambda: len(read_tags(data, ["clock.out"])[0]) > 40)
         station = live.station()
         live.stop(lambda control: (station.kill(), control.kill()))
     with Live("demo", plant, "--data", data) as live:
-        wait_until(lambda: export(live).get("error"))
+        wait_until(lambda: export(live).get("error") and journal(data, subject="history"))
         with server:
             times, values = read_tags(data, ["clock.out"])
-            stored = {round(time * 1e6) // 1000: value for time, value in zip(times, values["clock.out"], strict=True)}
-            good = {time: value for time, value in stored.items() if value == value}
-            selector = '{site="North 1",tag="clock.out"}'
-            wait_until(lambda: server.points("heatloop_quality" + selector).keys() >= stored.keys())
-            arrived = server.points("heatloop_value" + selector)
-            assert {time: arrived.get(time) for time in good} == pytest.approx(good, rel=1e-9)
-            assert len(good) == len(stored) - 1 > 30  # all but the gap's mark
+            stored = [
+                (round(time * 1e6) // 1000, value) for time, value in zip(times, values["clock.out"], strict=True)
+            ]
+            good = {(time, round(value, 6)) for time, value in stored if not math.isnan(value)}
+            gaps = {(time, 2) for time, value in stored if math.isnan(value)}
+            assert len(good) > 30 and gaps
+
+            def arrived(field):
+                points = server.points(f'heatloop_{field}{{site="North 1",tag="clock.out"}}')
+                return {(time, round(value, 6)) for time, value in points}
+
+            wait_until(lambda: arrived("value") >= good and arrived("quality") >= gaps)
             wait_until(lambda: export(live)["ok"] and not live.alarms()["system.export"]["active"])

@@ -3,13 +3,12 @@
 import pickle
 
 import pytest
-from typer.testing import CliRunner
 
 from heatloop.config import load_plant
 from heatloop.core.errors import InputError
-from heatloop.runtime.cli import application
 from support import free_port, make_plant, wait_until
 from support.field import Driven
+from support.history import command
 
 NAMES = ["Level", "Doubted", "Broken", "Text", "Missing", "Float", "Short", *(f"N{n}" for n in range(25))]
 
@@ -21,12 +20,6 @@ def plant(port, security="security: none"):
     lines += ["tags:", *(f"  {name}: {{input: {{device: d, node: 'nsu=urn:skid;s={name}'}}}}" for name in NAMES)]
     lines += [f"  to{name}: {{output: {{device: d, node: 'nsu=urn:skid;s={name}'}}}}" for name in NAMES[4:]]
     return "\n".join(lines)
-
-
-def command(*words):
-    result = CliRunner().invoke(application(), list(map(str, words)), catch_exceptions=False)
-    assert result.exit_code == 0, result.output
-    return result.stdout
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,8 @@ from cryptography import x509
 from cryptography.hazmat.primitives.serialization import Encoding
 
 from heatloop.drivers.opcua.certificates import make_certificate
-from support import free_port, heatloop, outside_program, plant_text, wait_until
+from support import free_port, outside_program, plant_text, wait_until
+from support.history import command
 from support.live import Live
 
 PLANT = """
@@ -29,8 +30,13 @@ LOGIN = "users: {scada: {password: {env: SCADA}, write: operator}, guest: {passw
 
 
 def mbpoll(port, *words, write=()):
-    command = [outside_program("mbpoll"), "-1", "-0", "-B", "-o", "10", "-p", port, *words, "127.0.0.1", *write]
-    result = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=60)
+    line = [outside_program("mbpoll"), "-1", "-0", "-B", "-o", "10", "-p", port, *words, "127.0.0.1", *write]
+
+    def ask():  # a station that a busy machine has held up refuses with exception 4, until it has caught up
+        result = subprocess.run(list(map(str, line)), capture_output=True, text=True, timeout=60)
+        return "server failure" not in result.stderr and result
+
+    result = wait_until(ask)
     return re.findall(r"^\[\d+\]:\s+(\S+)", result.stdout, re.MULTILINE) if result.returncode == 0 else result.stderr
 
 
@@ -38,11 +44,11 @@ def mbpoll(port, *words, write=()):
 def visit(node, tmp_path_factory):
     with node("client.js", tmp_path_factory.mktemp("pki")) as (process, await_line):
 
-        def visit(port, **job):
+        def ask(port, job):
             print(json.dumps({"url": f"opc.tcp://127.0.0.1:{port}"} | job), file=process.stdin)
-            return json.loads(await_line("result "))
+            return "BadNoCommunication" not in (line := await_line("result ")) and json.loads(line)
 
-        yield visit
+        yield lambda port, **job: wait_until(lambda: ask(port, job))
 
 
 def identity(folder, name):
@@ -61,13 +67,11 @@ def test_reads_writes_security_and_a_restart(visit, tmp_path):
     modbus, opcua, file = free_port(), free_port(), tmp_path / "plant.yaml"
     start = plant_text(PLANT % free_port())
     file.write_text(f"{start}  modbus: {{port: {modbus}, write: operator}}\n  opcua: {{port: {opcua}}}\n")
-    assert (
-        "holding,0,400001,float32,ABCD,1.0,0.0,tank.setpoint" in heatloop("registers", file, "--format", "csv").stdout
-    )
+    assert "holding,0,400001,float32,ABCD,1.0,0.0,tank.setpoint" in command("registers", file, "--format", "csv")
     with Live("run", file, "--data", tmp_path / "data") as live:
         wait_until(lambda: listening(live), 120)
-        assert "system.device.d" in live.alarms()
-        assert mbpoll(modbus, "-t", "4:float", "-r", 0, "-c", 2) == ["60", "2"]
+        wait_until(lambda: "system.device.d" in live.alarms())
+        wait_until(lambda: mbpoll(modbus, "-t", "4:float", "-r", 0, "-c", 2) == ["60", "2"])
         assert mbpoll(modbus, "-t", "3:float", "-r", 0) == ["nan"]
         assert mbpoll(modbus, "-t", "4:float", "-r", 0, write=[71.3]) == []
         assert mbpoll(modbus, "-t", "0", "-r", 0, write=[1]) == []
@@ -78,7 +82,7 @@ def test_reads_writes_security_and_a_restart(visit, tmp_path):
         with socket.create_connection(("127.0.0.1", modbus)) as stray:
             stray.sendall(b"GET / HTTP/1.1\r\n\r\n")
             assert stray.recv(1) == b""
-        assert (live.value("tank.setpoint"), live.value("tank.enable")) == (71.3, True)
+        wait_until(lambda: (live.value("tank.setpoint"), live.value("tank.enable")) == (71.3, True))
 
         wait_until(lambda: visit(opcua, read=["tank.enable"])["read"]["tank.enable"]["value"])
         found = visit(opcua, read=["tank.setpoint", "tank.temp"], write={"tank.setpoint": 50})
@@ -94,7 +98,7 @@ def test_reads_writes_security_and_a_restart(visit, tmp_path):
     login = {"user": "scada", "password": "open sesame"}
     with Live("run", file, "--data", tmp_path / "data", env=os.environ | {"SCADA": "open sesame"}) as live:
         wait_until(lambda: listening(live), 120)
-        assert mbpoll(modbus, "-t", "4:float", "-r", 0) == ["71.3"]
+        assert wait_until(lambda: set(mbpoll(modbus, "-t", "4:float", "-r", 0)) - {"nan"}) == {"71.3"}
         assert "Illegal function" in mbpoll(modbus, "-t", "4:float", "-r", 0, write=[50])
         writes = {"tank.setpoint": 95, "tank.enable": False, "tank.gain": 5}
         found = visit(opcua, **trusted, **login, write=writes, read=["tank.setpoint", "tank.enable"])

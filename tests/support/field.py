@@ -80,9 +80,6 @@ class FakeDevice(socketserver.ThreadingTCPServer):
             return body[1:6]
         return bytes([function, len(data)]) + data
 
-    def float_at(self, address):
-        return struct.unpack(">f", struct.pack(">HH", self.words[address], self.words[address + 1]))[0]
-
 
 class Driven:
     """`with Driven(plant) as field:` runs the drivers. The test reads and writes in the scan's place."""

@@ -47,11 +47,11 @@ class VictoriaMetrics(Historian):
         return [outside_program("victoria-metrics"), *flags, "-memory.allowedBytes=64MB"], {}
 
     def points(self, selector):
-        """The values by their milliseconds."""
+        """Each as its millisecond and its value. After a late scan, two may share a millisecond."""
         self.client.get("/internal/force_flush")
         lines = self.client.get("/api/v1/export", params={"match[]": selector}).raise_for_status().text.splitlines()
         series = map(json.loads, lines)
-        return {time: value for each in series for time, value in zip(each["timestamps"], each["values"], strict=True)}
+        return [point for each in series for point in zip(each["timestamps"], each["values"], strict=True)]
 
 
 class InfluxDB1(Historian):

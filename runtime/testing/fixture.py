@@ -14,8 +14,8 @@ from .trend import recent_trend
 Condition = str | Callable[[], object]
 
 
-class Bench:
-    """A plant under test. A duration is the plant's time: seconds, or like `5min`."""
+class PlantUnderTest:
+    """A duration is the plant's time: seconds, or like `5min`."""
 
     def __init__(self, target: Target) -> None:
         self._target, self._plant = target, target.plant
@@ -24,6 +24,7 @@ class Bench:
     @property
     def time(self) -> float:
         """Seconds since the test began."""
+        self._target.catch_up()
         return self._target.time
 
     def __getitem__(self, name: str) -> Any:
@@ -31,6 +32,7 @@ class Bench:
         __tracebackhide__ = True
         slot = self._plant.lookup(name)[0]
         self._use([slot])
+        self._target.catch_up()
         return self._target.values[slot]
 
     def set(self, name: str, value: Value) -> None:
@@ -40,6 +42,7 @@ class Bench:
 
     def advance(self, duration: float | str) -> None:
         __tracebackhide__ = True
+        self._target.catch_up()
         self._target.wait(parse_duration(duration))
 
     def wait_until(self, condition: Condition, within: float | str) -> float:
@@ -54,6 +57,7 @@ class Bench:
         """Fail unless it is true now, and at every look for this long."""
         __tracebackhide__ = True
         holds, seconds = self._reader(condition), parse_duration(held_for)
+        self._target.catch_up()
         if not (holds() or any(holds() for _ in self._target.looks(self._target.slack))):
             raise self._failure("expected", condition)
         if not all(holds() for _ in self._target.looks(seconds)):
@@ -84,6 +88,7 @@ class Bench:
     def _write(self, writes: dict[str, Any]) -> None:
         accepted = {name: self._plant.settable(name).accept(value) for name, value in writes.items()}
         self._use(self._plant.slots[name] for name in writes)
+        self._target.catch_up()
         self._target.write(accepted)
 
     def _use(self, slots: Iterable[int]) -> None:
