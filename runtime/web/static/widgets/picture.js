@@ -8,7 +8,7 @@ import { alarmMark, isUnder, PRIORITIES, standing } from "./alarms.js";
 import { stateOf } from "./readings.js";
 
 const MARK_SIZE = 24;
-const MARKS = { forced: " [F]", uncertain: "?" }; // a bare F after °C would read as a unit
+const MARKS = { forced: " [F]", uncertain: "\u202f?" }; // a bare F after °C would read as a unit
 const TESTS = {
   "==": (a, b) => a === b,
   "!=": (a, b) => a !== b,
