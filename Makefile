@@ -1,4 +1,5 @@
 PYTHON ?= python3
+WORKERS ?= 4 # more than the cores, since many tests wait on a live plant
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
@@ -9,8 +10,9 @@ install: .venv/installed
 demo: .venv/installed
 	$(BIN)/heatloop demo
 
+# The tests start hundreds of processes, and each would otherwise compile the source again.
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto --dist worksteal
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal
 
 lint: .venv/installed-dev node_modules/.package-lock.json
 	$(BIN)/ruff check .

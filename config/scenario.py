@@ -10,8 +10,9 @@ from ..core.errors import InputError, unknown
 from ..core.settings import Condition, Formula, Settings
 from ..core.tags import Kind, Tag, Value
 from ..core.units import Duration
-from .expressions import Expression, compile_expression, tag_expression
+from .expressions import Expression
 from .loader import find_plant, load_plant
+from .observed import Observed
 from .plant import Plant
 from .reading.document import Document, Where
 from .weather import Weather, read_weather
@@ -91,7 +92,7 @@ class Scenario:
     weather: Weather | None
     always: tuple[Check, ...]
     steps: tuple[Step, ...]
-    tags: tuple[Tag, ...]  # the plant's, then the remembered values
+    tags: tuple[Tag, ...]  # what is `Observed`, then the remembered values
 
     def slots_used(self) -> list[int]:
         """Those of the plant's tags that it reads or writes."""
@@ -154,27 +155,20 @@ def load_scenario(path: Path, plants: dict[Path, Plant] | None = None) -> Scenar
         weather,
         checks,
         steps,
-        tuple(checker.tags),
+        tuple(checker.observed.tags),
     )
 
 
 class _Checker:
     def __init__(self, document: Document, plant: Plant) -> None:
         self._document, self.plant = document, plant
-        self.tags = list(plant.tags)
-        self._slots = dict(plant.slots)
+        self.observed = Observed(plant)
+        self._taken = set(self.observed.slots)
         self._earliest = self.latest = 0.0  # s; when the steps so far can have ended
-
-    def _lookup(self, name: str) -> tuple[int, Tag]:
-        if name not in self._slots:
-            raise InputError(unknown("tag", name, self._slots))
-        return self._slots[name], self.tags[self._slots[name]]
 
     def _expression(self, formula: Formula, where: Where, kind: Kind | None) -> Expression | None:
         with self._document.at(*where):
-            if formula.text in self._slots and kind in (None, self._lookup(formula.text)[1].kind):
-                return tag_expression(*self._lookup(formula.text))
-            expression = compile_expression(formula.text, self._lookup, kind)
+            expression = self.observed.expression(formula.text, kind)
             if expression.reads_previous:
                 raise InputError("a scenario has no previous(); use `remember`")
             return expression
@@ -203,9 +197,8 @@ class _Checker:
         expect = entry.expect and self.check(entry.expect, (*where, "expect"))
         remember = {}
         for name, formula in entry.remember.items():
-            if name in self.plant.slots:
+            if name in self._taken:
                 self._document.report((*where, "remember", name), "the plant has a tag of that name")
             elif found := self._expression(formula, (*where, "remember", name), "number" if entry.over else None):
-                remember[len(self.tags)], self._slots[name] = found, len(self.tags)
-                self.tags.append(Tag(name, found.kind, found.unit, labels=found.labels))
+                remember[self.observed.add(Tag(name, found.kind, found.unit, labels=found.labels))] = found
         return Step(self._document.line(where), entry, self.writes(entry.set, (*where, "set")), expect, remember)

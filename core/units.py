@@ -68,11 +68,14 @@ def _rising(limits: tuple[float, float]) -> tuple[float, float]:
     return limits
 
 
-Duration = Annotated[
-    float,
-    BeforeValidator(parse_duration),
-    WithJsonSchema({"type": ["string", "number"], "format": "duration"}),
-]
+# Not `format: duration`, which to other tools means ISO 8601.
+_DURATION_SCHEMA = {
+    "type": ["string", "number"],
+    "minimum": 0,
+    "pattern": r"^ *([0-9.]+ *(ms|min|sec|s|m|h|d) *)*[0-9.]*$",
+    "examples": [90, "15min"],
+}
+Duration = Annotated[float, BeforeValidator(parse_duration), WithJsonSchema(_DURATION_SCHEMA)]
 Period = Annotated[Duration, AfterValidator(_longer_than_zero)]
 Limits = Annotated[tuple[float, float], AfterValidator(_rising)]
 Unit = Annotated[str, Field(max_length=40), AfterValidator(standard_unit)]

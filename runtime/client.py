@@ -79,7 +79,7 @@ class Client:
             answer = json.loads(reply)
         except ValueError:
             answer = None
-        if isinstance(answer, dict) and status in (200, 507):  # 507 is applied, though not stored
+        if isinstance(answer, dict | list) and status in (200, 507):  # 507 is applied, though not stored
             return answer
         if isinstance(answer, dict) and 400 <= status < 500 and (method, status) != ("GET", 404):
             raise Refused(str(answer.get("detail")))

@@ -86,7 +86,7 @@ def add_earlier_months(folder, months):
 
 def month(folder):
     plant = make_plant(f"tasks: {{main: {PERIOD}}}\ntags:\n" + "".join(f"  {n}: {{initial: 0}}\n" for n in NAMES))
-    seconds, rest = np.arange(0.1, MONTH, PERIOD), tuple(tag.initial for tag in plant.tags[len(NAMES) :])
+    seconds, rest = np.arange(0.1, MONTH + PERIOD, PERIOD), tuple(tag.initial for tag in plant.tags[len(NAMES) :])
     values = 70 + 10 * np.sin(seconds / DAY * 6)[:, None] + np.random.default_rng(2).normal(0, 0.1, (len(seconds), 8))
     values[123_456] = 500.0
     frames = [Frame(t, MIDNIGHT + t, (*row, *rest)) for t, row in zip(seconds.tolist(), values.tolist(), strict=True)]

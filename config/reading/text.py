@@ -48,10 +48,16 @@ def likely_encodings(content: bytes) -> list[str]:
     head = content[:2000]
     if head.count(0) > len(head) / 5:
         return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    if _fits(content, "utf-8"):
+    if _fits(content, "utf-8") or _is_damaged_utf8(content):
         return ["utf-8"]
     lines = b"\n".join(line for line in content[: 4 * MEBIBYTE].splitlines() if not line.isascii())[:20_000]
     return [page for page in dict.fromkeys([*_guesses(lines), *_CODE_PAGES]) if _fits(content, page)]
+
+
+def _is_damaged_utf8(content: bytes) -> bool:
+    """A stray byte must be reported. Under a code page the file would load, with every other sign changed."""
+    foreign = re.findall(r"[^\x00-\x7f]", content[: 4 * MEBIBYTE].decode("utf-8", "replace"))
+    return 0 < foreign.count("\ufffd") <= len(foreign) / 4
 
 
 def _guesses(lines: bytes) -> list[str]:

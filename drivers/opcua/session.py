@@ -35,6 +35,8 @@ _TOO_MUCH = (StatusCodes.BadTooManyOperations, StatusCodes.BadRequestTooLarge, S
 def cause_of(error: BaseException) -> str:
     if isinstance(error, ua.UaStatusCodeError):
         return ua.StatusCode(error.code).name  # pyright: ignore[reportArgumentType]
+    if str(error).startswith("No matching endpoints"):
+        return "the server does not offer this `security`"
     if cause := system_cause(error):
         return cause
     return "no answer in time" if isinstance(error, TimeoutError) else str(error) or type(error).__name__

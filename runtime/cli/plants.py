@@ -19,8 +19,12 @@ SCHEMA_FILE = "plant.schema.json"
 def check(plant: PlantArgument) -> None:
     """Check a plant file, and list all its mistakes."""
     from ...config import load_plant
+    from ..web.picture import picture_of
 
     loaded = load_plant(plant)
+    if (picture := picture_of(loaded)) and picture.problems:
+        print(f"{loaded.name} would run, but its picture has problems:", *picture.problems, sep="\n")
+        raise typer.Exit(1)
     parts = {"tag": loaded.tags, "block": loaded.blocks, "alarm": loaded.alarms, "device": loaded.devices}
     counts = ", ".join(f"{len(part)} {noun}{'s' * (len(part) != 1)}" for noun, part in parts.items())
     print(f"{loaded.name} is sound: {counts}")

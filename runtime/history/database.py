@@ -104,7 +104,8 @@ def open_to_read(folder: Path) -> sqlite3.Connection:
     """One unchanging view of the history, whether or not it is being written."""
     path = folder / FILE_NAME
     if not path.is_file():
-        raise InputError(f"{folder} holds no history; give the data folder of a plant that has run")
+        within = " or ".join(str(found.parent) for found in sorted(folder.glob(f"*/{FILE_NAME}"))[:5])
+        raise InputError(f"{folder} holds no history; give {within or 'the data folder of a plant that has run'}")
     try:
         return _view(path, "mode=ro")
     except sqlite3.OperationalError:

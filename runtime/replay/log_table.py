@@ -70,7 +70,8 @@ def read_log(
                 raise InputError(f"{path}:{table.header_line}: {mismatch}; {mend}")
             notes.append(f"The {mismatch}; its numbers are taken as they stand.")
         readings[plant.slots[name]] = _readings(table, column, tag)
-    if unfed := [name for name, tag in fed.items() if tag.source == "input" and plant.slots[name] not in readings]:
+    inputs = [name for name, tag in fed.items() if tag.source == "input" and not name.startswith("system.")]
+    if unfed := [name for name in inputs if plant.slots[name] not in readings]:
         more = f" and {len(unfed) - 12} more" * (len(unfed) > 12)
         notes.append(f"These inputs have no column, so they are bad unless set: {', '.join(unfed[:12])}{more}.")
 

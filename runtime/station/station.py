@@ -39,6 +39,7 @@ class Station:
         self._writer = writer
         self._control_health: dict[str, Any] = {}
         self._arrived = self._heard = 0.0
+        self._left_alone = False
         self._awaited: dict[str, asyncio.Future[Reply]] = {}
 
     async def follow(self, reader: asyncio.StreamReader) -> None:
@@ -51,6 +52,10 @@ class Station:
                 else:
                     self._take(message)
                 await asyncio.sleep(0)  # a backlog must not starve the clients
+        self._left_alone = True
+        for awaited in self._awaited.values():
+            if not awaited.done():
+                awaited.set_exception(TimeoutError())
 
     def _take(self, message: Numbered) -> None:
         content = message.content
@@ -105,6 +110,8 @@ class Station:
 
     async def command(self, command: Command) -> Reply:
         """Returns once it is refused, or applied and its fate on the disk is known."""
+        if self._left_alone:
+            return Reply("", False, message="the runtime is stopping, or its plant file is being changed; try again")
         if self.stale:  # it might otherwise be applied long after the sender has given up
             text = f"{command.action}: control is not scanning"
             self.note(Event("command", command.target[:200], "refused", text, command.who))
@@ -128,6 +135,8 @@ class Station:
 
     def health(self) -> dict[str, Any]:
         report = self._control_health | {name: source() for name, source in self.health_sources.items()}
+        if "station" in report:
+            report["station"] = report["station"] | {"asyncio_tasks": len(asyncio.all_tasks())}
         faults = ["control"] * self.stale + ["blocks"] * bool(report.get("scan", {}).get("failed_blocks"))
         faults += [name for name, part in report.items() if isinstance(part, dict) and part.get("ok") is False]
         faults += [f"device {name}" for name, device in report.get("devices", {}).items() if not device["connected"]]

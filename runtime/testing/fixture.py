@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from ...config.expressions import compile_expression, tag_expression
 from ...core.errors import InputError, unknown
 from ...core.tags import SIMULATOR_PREFIX, Value
 from ...core.units import format_duration, parse_duration
@@ -30,7 +29,7 @@ class PlantUnderTest:
     def __getitem__(self, name: str) -> Any:
         """A tag's value; None if it is bad."""
         __tracebackhide__ = True
-        slot = self._plant.lookup(name)[0]
+        slot = self._target.observed.lookup(name)[0]
         self._use([slot])
         self._target.catch_up()
         return self._target.values[slot]
@@ -99,10 +98,7 @@ class PlantUnderTest:
     def _reader(self, condition: Condition) -> Callable[[], object]:
         if callable(condition):
             return condition
-        if condition in self._plant.slots and self._plant.lookup(condition)[1].kind == "boolean":
-            expression = tag_expression(*self._plant.lookup(condition))
-        else:
-            expression = compile_expression(condition, self._plant.lookup, "boolean")
+        expression = self._target.observed.expression(condition, "boolean")
         if expression.reads_previous:
             raise InputError("a test has no previous(); keep the value in a variable")
         self._use(reversed(expression.reads))

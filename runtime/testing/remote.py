@@ -59,7 +59,7 @@ class RemoteTarget(Target):
             self._look()
 
     def require(self, slots: Iterable[int]) -> None:
-        for name in (self.plant.tags[slot].name for slot in slots):
+        for name in (self.plant.tags[slot].name for slot in slots if slot < len(self.plant.tags)):
             if name.startswith(SIMULATOR_PREFIX) and not self._simulated:
                 raise Unavailable(f"{name} needs a simulator, and {self._instance.address} runs on its devices")
             if name not in self._names:
@@ -114,4 +114,6 @@ class RemoteTarget(Target):
             readings |= {name: each for name, each in simulated.items() if name.startswith(SIMULATOR_PREFIX)}
         self._names, self._looked = readings.keys(), time.monotonic()
         values = (readings[tag.name]["value"] if tag.name in readings else None for tag in self.plant.tags)
-        self._saw(seconds, [float(value) if type(value) is int else value for value in values])
+        active = {alarm["name"] for alarm in self._instance.get("/api/alarms") if alarm["active"]}
+        floated = (float(value) if type(value) is int else value for value in values)
+        self._saw(seconds, [*floated, *self.observed.alarm_values(active)])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...config import Plant
+from ...config.observed import Observed
 from ...config.weather import Weather
 from ...core.tags import Value
 from ..simulation.simulation import Simulation
@@ -32,9 +33,9 @@ class Target:
     slack = 0.0
 
     def __init__(self, plant: Plant) -> None:
-        self.plant = plant
+        self.plant, self.observed = plant, Observed(plant)
         self.time = 0.0  # s of the plant's time since the test began
-        self.values: Sequence[Any] = ()  # by slot, at the last look
+        self.values: Sequence[Any] = ()  # by the slots of `observed`, at the last look
         self.recent: deque[tuple[float, Sequence[Any]]] = deque(maxlen=min(2_000_000 // len(plant.tags) + 30, 1200))
 
     def write(self, writes: Mapping[str, Value]) -> None:
@@ -67,6 +68,7 @@ class VirtualTarget(Target):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup.plant)
         self._run = Simulation(setup.plant, start=setup.start, cold=setup.cold, seed=setup.seed, weather=setup.weather)
+        self._alarms, self._active = (), self.observed.alarm_values(())
         self._advance(0.0)
 
     def write(self, writes: Mapping[str, Value]) -> None:
@@ -90,4 +92,8 @@ class VirtualTarget(Target):
         try:
             self._run.advance(duration)
         finally:  # a refused write has still taken its scan
-            self._saw(self._run.time, self._run.frame.values)
+            frame = self._run.frame
+            if frame.alarms is not self._alarms:
+                self._alarms = frame.alarms
+                self._active = self.observed.alarm_values({alarm.name for alarm in frame.alarms if alarm.active})
+            self._saw(frame.time, frame.values + self._active)

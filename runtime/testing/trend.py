@@ -13,7 +13,7 @@ _ROWS = 8
 
 def recent_trend(target: Target, slots: Iterable[int]) -> str:
     """Rows at even times, and on either side of the last changes of any switch, state or quality."""
-    tags, looks = target.plant.tags, list(target.recent)
+    tags, looks = target.observed.tags, list(target.recent)
     slots = [slot for slot in dict.fromkeys(slots) if slot < len(tags)][:MOST_TAGS]
     if not slots or not looks:
         return ""

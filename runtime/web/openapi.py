@@ -22,7 +22,6 @@ _PROBLEMS = {
     503: "The history or the list of users cannot be read.",
     504: "Control has not answered, so the command may or may not have been applied.",
 }
-_DURATION = {"minimum": 0, "pattern": r"^ *((\d+\.?\d*|\.\d+) *(ms|min|sec|s|m|h|d)? *)+$", "examples": [90, "15min"]}
 
 
 def describe_api(app: FastAPI, routes: Sequence[APIRoute]) -> dict[str, Any]:
@@ -36,7 +35,6 @@ def describe_api(app: FastAPI, routes: Sequence[APIRoute]) -> dict[str, Any]:
     for route in routes:
         for method in route.methods or ():
             _complete(document["paths"][route.path][method.lower()], route, method)
-    _spell_out_durations(document)
     return document
 
 
@@ -56,15 +54,3 @@ def _complete(operation: dict[str, Any], route: APIRoute, method: str) -> None:
         if status in statuses
     }
     operation |= {"operationId": route.name, "x-role": need_of(route.endpoint, method)}
-
-
-def _spell_out_durations(schema: object) -> None:
-    """To other tools, `format: duration` means ISO 8601, which ours are not."""
-    if isinstance(schema, dict):
-        if schema.get("format") == "duration":
-            del schema["format"]
-            schema |= _DURATION
-        schema = list(schema.values())
-    if isinstance(schema, list):
-        for inner in schema:
-            _spell_out_durations(inner)

@@ -83,7 +83,7 @@ def test_diagnose_reads_a_mode_by_its_name(tmp_path):
         f"{t},{op},{pv},{'MAN' if t < 500 else 'Auto'}" for t, op, pv, _ in zip(*random_loop("healthy", 0), strict=True)
     ]
     (tmp_path / "log.csv").write_text("\n".join(["time,op,pv,mode", *rows]))
-    assert "In manual for 50%" in run("diagnose", tmp_path / "log.csv", *COLUMNS, "--manual", "mode")
+    assert "In manual for 50 %" in run("diagnose", tmp_path / "log.csv", *COLUMNS, "--manual", "mode")
 
 
 def test_a_simulation_can_be_recorded_and_replayed(tmp_path):

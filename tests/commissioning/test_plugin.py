@@ -155,12 +155,40 @@ def test_the_same_against_a_running_instance_which_is_left_as_it_was(project):
         assert "cannot be started cold" in play(cold, Place(live.url)).skipped
 
 
+ALARMED = """
+tags: {level: {initial: 0, write: operator}}
+alarms: {full: {when: level > 5, delay: 300ms}}
+"""
+EXPECTS_AN_ALARM = """
+version: 1
+plant: plant.yaml
+steps:
+  - {expect: not alarm.full, remember: {before: level}}
+  - {set: {level: 9}, expect: alarm.full and level > before, within: 1min}
+  - {set: {level: 0}, expect: not alarm.full}
+"""
+
+
+def test_an_alarm_can_be_expected_wherever_the_plant_runs(plant_file, tmp_path):
+    plant, path = plant_file(ALARMED), tmp_path / "scenario.yaml"
+    path.write_text(EXPECTS_AN_ALARM)
+    with Live("demo", plant, "--data", tmp_path / "data") as live:
+        for place in (Place(), Place(live.url)):
+            outcome = play(load_scenario(path), place)
+            assert (outcome.failure, outcome.skipped) == ("", "")
+    path.write_text(EXPECTS_AN_ALARM.replace("level: 9", "level: 4"))
+    assert "alarm.full = false" in play(load_scenario(path)).failure
+    path.write_text(EXPECTS_AN_ALARM.replace("not alarm.full", "not full"))
+    with pytest.raises(InputError, match=r"full is an alarm, not a tag; write alarm\.full"):
+        load_scenario(path)
+
+
 def test_a_test_that_was_busy_elsewhere_sees_the_present(monkeypatch):
     now = 0.0
 
     def get(client, path):
         health = {"plant": "test", "simulated": True, "time": now}
-        return health if path == "/api/health" else {"level": {"value": now}}
+        return {"/api/health": health, "/api/tags": {"level": {"value": now}}, "/api/alarms": []}[path]
 
     def sleep(seconds):
         nonlocal now

@@ -29,6 +29,7 @@ def test_the_smallest_plants_load():
     ("old", "new", "line", "message"),
     [
         ("gain: 2", "gian: 2", 18, "unknown key 'gian'; did you mean 'gain'?"),
+        ("gain: 2", "gain: true", 18, "must be a number, not true"),
         ("pv: tank.temp", "pvv: tank.temp", 17, "did you mean 'pv'?"),
         ("blocks:", "block:", 15, "did you mean 'blocks'?"),
         ("address: 10", "adress: 10", 14, "did you mean 'address'?"),

@@ -121,6 +121,13 @@ def test_what_cannot_be_read_is_refused_with_its_line(saved, text, message):
         read_table(saved(text), ["time", "x"]).numbers("x")
 
 
+def test_a_stray_byte_in_utf8_is_not_taken_for_a_code_page(saved):
+    path = saved(CLEAN)
+    path.write_bytes(path.read_bytes().replace(b"1.25", b"1.25\xb0"))
+    with pytest.raises(InputError, match=r"table.csv:3: this is not text in utf-8"):
+        read_table(path)
+
+
 def test_a_missing_value_is_never_a_number(saved):
     table = read_table(saved("t,x\n0,\n1,NaN\n2,#N/A\n3,inf\n4,1e999\n5,7\n"), ["t", "x"])
     assert np.isnan(table.numbers("x")).tolist() == [True] * 5 + [False]

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import socket
 import subprocess
 import sys
 import time
@@ -15,6 +14,7 @@ import pytest
 from heatloop.config import load_plant
 from heatloop.config.loader import plant_from
 from heatloop.config.reading.document import Document
+from heatloop.runtime.testing.rigged import reserved_port
 
 ROOT = Path(__file__).resolve().parents[2]
 COMMAND = [sys.executable, "-m", "heatloop.runtime"]
@@ -23,6 +23,7 @@ TANK = (ROOT / "tests" / "support" / "tank.yaml").read_text(encoding="utf-8")
 WEATHER = "weather/chicago_ohare_tmy3_hourly.csv"
 
 bundled = cache(load_plant)
+free_port = reserved_port
 
 
 def plant_text(text):
@@ -57,11 +58,6 @@ def outside_program(name):
     if found := shutil.which(name):
         return found
     return (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
 
 
 def wait_until(condition, timeout=60.0):

@@ -9,7 +9,7 @@ from heatloop.config.reading.svg import read_svg
 from heatloop.core.errors import InputError
 from heatloop.runtime.web.descriptions import describe_block, find_expression
 from heatloop.runtime.web.picture import Picture
-from support import bundled, make_plant
+from support import bundled, heatloop, make_plant, plant_text
 from support.web import PLANT
 
 
@@ -77,3 +77,10 @@ def test_a_faulty_binding_is_named_and_drawn_as_bad():
     picture = Picture(make_plant(PLANT), svg("".join(f"<text {each}/>" for each in faulty)))
     assert [child["bindings"] for child in picture.drawing["children"]] == [{"broken": True}] * 4
     assert "did you mean 'wanted'" in picture.problems[0]
+
+
+def test_check_names_a_faulty_binding(tmp_path):
+    (tmp_path / "p.svg").write_text(svg('<text data-value="wantd"/>'))
+    (tmp_path / "plant.yaml").write_text(plant_text(PLANT) + "dashboard: {picture: p.svg}")
+    result = heatloop("check", tmp_path / "plant.yaml")
+    assert result.returncode == 1 and "did you mean 'wanted'" in result.stdout

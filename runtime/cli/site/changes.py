@@ -81,6 +81,7 @@ def _offer(client: "Client", preview: dict[str, Any], version: dict[str, Any], y
     if not preview["count"]:
         print("Nothing differs.")
     elif yes or (sys.stdin.isatty() and typer.confirm("Apply it?")):
+        version = version | {"base": preview["base"]}  # someone else may change it while we ask
         _apply(client, "PUT", "/api/plant/file", version, "Applied. `heatloop rollback` undoes it.")
     else:
         print("Nothing was changed; --yes applies it.")

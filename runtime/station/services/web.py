@@ -20,6 +20,7 @@ class _Server(uvicorn.Server):
             log_config=None,
             access_log=False,
             lifespan="off",
+            timeout_graceful_shutdown=3,
             proxy_headers=False,  # a client must not choose its own address
             server_header=False,
             ssl_certfile=serving.certificate,
@@ -42,4 +43,9 @@ class _Server(uvicorn.Server):
 
 
 async def serve(station: Station) -> None:
-    await _Server(station).serve([station.listener])
+    server = _Server(station)
+    try:
+        await server.serve([station.listener])
+    finally:
+        if server.started:  # what has been asked is answered; new connections wait for the next station
+            await server.shutdown()
