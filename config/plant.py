@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -70,7 +69,7 @@ class BlockPlan:
     def earlier_reads(self) -> list[int]:
         return [slot for expression in self.expressions() for slot in expression.reads_previous]
 
-    @cached_property
+    @property
     def direct_reads(self) -> tuple[int, ...]:
         """The slots whose uncertainty passes to the outputs. Anti-windup answers flow upstream, and do not."""
         ports = self.type.declarations
@@ -113,6 +112,8 @@ class SimulatorPlan:
 
 @dataclass(frozen=True)
 class Plant:
+    """Nothing in it changes or is cached once it is loaded, since one thread may pack it while another scans."""
+
     path: Path
     text: str
     files: dict[str, str]  # the text of each file that the plant file names
@@ -125,6 +126,11 @@ class Plant:
     alarms: dict[str, AlarmPlan]
     trends: dict[str, tuple[str, ...]]
     simulator: SimulatorPlan | None
+    retained_tags: list[tuple[int, Tag]] = field(init=False)
+
+    def __post_init__(self) -> None:
+        retained = [(slot, tag) for slot, tag in enumerate(self.tags) if tag.source == "setting" and not tag.momentary]
+        object.__setattr__(self, "retained_tags", retained)
 
     @property
     def name(self) -> str:
@@ -139,10 +145,6 @@ class Plant:
     def period(self) -> float:
         """Of the fastest task, in seconds."""
         return min(self.tasks.values())
-
-    @cached_property
-    def retained_tags(self) -> list[tuple[int, Tag]]:
-        return [(slot, tag) for slot, tag in enumerate(self.tags) if tag.source == "setting" and not tag.momentary]
 
     def lookup(self, name: str) -> tuple[int, Tag]:
         if name not in self.slots:
@@ -175,8 +177,8 @@ def find_all(kind: type[Found], value: object, where: Where = ()) -> Iterator[tu
     if isinstance(value, kind):
         yield where, value
     elif isinstance(value, BaseModel):
-        for name, field in type(value).model_fields.items():
-            yield from find_all(kind, getattr(value, name), (*where, field.alias or name))
+        for name, declared in type(value).model_fields.items():
+            yield from find_all(kind, getattr(value, name), (*where, declared.alias or name))
     elif isinstance(value, dict | list | tuple):
         for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
             yield from find_all(kind, key, (*where, key))

@@ -30,7 +30,11 @@ class Backlog:
     async def packed_briefing(self) -> bytes:
         """Packed once, since a large plant takes longer than a scan may wait."""
         self._packing = self._packing or asyncio.create_task(asyncio.to_thread(pack, self.briefing))
-        return await asyncio.shield(self._packing)
+        try:
+            return await asyncio.shield(self._packing)
+        except Exception:
+            self._packing = None  # so that the next station gets another try
+            raise
 
     def add(self, content: object) -> bool:
         """When it is full the oldest values go, but their events stay. Returns whether that has happened."""

@@ -9,6 +9,7 @@ import uuid
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ...config import Plant
@@ -30,7 +31,6 @@ class StationLink:
         self._backlogs = deque([Backlog(briefing)])
         self._health: Health | None = None
         self._restarts = self._dropped = 0
-        self._process: Any = None
         self._stopping = False
 
     async def prepare(self) -> None:
@@ -53,7 +53,6 @@ class StationLink:
 
     def health(self) -> dict[str, Any]:
         return {
-            "pid": self._process and self._process.pid,
             "restarts": self._restarts,
             "buffered_frames": sum(map(len, self._backlogs)),
             "dropped_frames": self._dropped,
@@ -94,9 +93,9 @@ class StationLink:
             log.error("the station could not be started: %s", error)
             ours.close()
             return
-        self._process = process
         reader, writer = await asyncio.open_connection(sock=ours)
         feeding = asyncio.create_task(self._feed(backlog, writer))
+        feeding.add_done_callback(partial(_hang_up_if_failed, writer))
         try:
             with contextlib.suppress(ConnectionError, TimeoutError):
                 await self._listen(backlog, reader)
@@ -106,7 +105,6 @@ class StationLink:
             await asyncio.to_thread(process.join, 1.0 if backlog.closed else 0.0)
             process.kill()
             await asyncio.to_thread(process.join)
-            self._process = None
             process.close()
 
     async def _listen(self, backlog: Backlog, reader: asyncio.StreamReader) -> None:
@@ -141,3 +139,9 @@ class StationLink:
                     await backlog.news.wait()
                 await writer.drain()
                 await asyncio.sleep(0)  # a backlog must not hold up a scan
+
+
+def _hang_up_if_failed(writer: asyncio.StreamWriter, feeding: asyncio.Task[None]) -> None:
+    if not feeding.cancelled() and (error := feeding.exception()):
+        log.error("the station could not be fed", exc_info=error)
+        writer.transport.abort()

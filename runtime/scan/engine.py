@@ -29,6 +29,7 @@ class RunningBlock:
     plan: BlockPlan
     block: Block
     step: Step
+    reads: tuple[int, ...]  # the plan's `direct_reads`, worked out once
     failed: bool = False
     #: Parameters changed while running, which a restart must bring back.
     retuned: set[str] = field(default_factory=set)
@@ -86,7 +87,7 @@ class Engine:
 
     def _start(self, plan: BlockPlan, kept: Block | None) -> RunningBlock:
         block = kept or plan.create()
-        running = RunningBlock(plan, block, self._bind(plan, block))
+        running = RunningBlock(plan, block, self._bind(plan, block), plan.direct_reads)
         self.tasks[plan.task].blocks.append(running)
         for name, slot in (*((port, slot) for (port, _), slot in plan.outputs.items()), *plan.settings.items()):
             if self.plant.tags[slot].write:
@@ -208,7 +209,7 @@ class Engine:
     def _mark(self, running: RunningBlock) -> None:
         """Pass uncertainty on to a block's outputs, and put any forces back on them."""
         plan, forced = running.plan, self.forces.by_slot
-        doubtful = any(slot in self.uncertain or slot in self.doubted or slot in forced for slot in plan.direct_reads)
+        doubtful = any(slot in self.uncertain or slot in self.doubted or slot in forced for slot in running.reads)
         (self.uncertain.update if doubtful else self.uncertain.difference_update)(plan.outputs.values())
         if forced and not running.failed:
             for slot in forced.keys() & plan.outputs.values():

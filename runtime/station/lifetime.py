@@ -10,6 +10,7 @@ from . import services
 from .station import Station
 
 _LAST_ANSWERS = 0.1  # s for commands that have just been stored to be answered
+_CATCHING_UP = 250  # pauses of 20 ms
 
 
 async def serve(link: socket.socket, listener: socket.socket) -> None:
@@ -30,6 +31,10 @@ async def serve(link: socket.socket, listener: socket.socket) -> None:
 async def _serve_clients(station: Station) -> None:
     modules = modules_in(services.__name__)  # imported while control is still starting
     await station.ready.wait()
+    # Until it has worked through control's backlog, it would show no values and refuse every command.
+    for _ in range(_CATCHING_UP):
+        if station.stale:
+            await asyncio.sleep(0.02)
     async with asyncio.TaskGroup() as group:
         for module in modules:
             group.create_task(module.serve(station))

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import logging
+import os
 import socket
 import time
 import uuid
@@ -136,7 +137,7 @@ class Station:
     def health(self) -> dict[str, Any]:
         report = self._control_health | {name: source() for name, source in self.health_sources.items()}
         if "station" in report:
-            report["station"] = report["station"] | {"asyncio_tasks": len(asyncio.all_tasks())}
+            report["station"] = report["station"] | {"pid": os.getpid(), "asyncio_tasks": len(asyncio.all_tasks())}
         faults = ["control"] * self.stale + ["blocks"] * bool(report.get("scan", {}).get("failed_blocks"))
         faults += [name for name, part in report.items() if isinstance(part, dict) and part.get("ok") is False]
         faults += [f"device {name}" for name, device in report.get("devices", {}).items() if not device["connected"]]

@@ -8,6 +8,9 @@ from heatloop.config.describing.json_schema import plant_schema
 from heatloop.config.loader import STARTER, bundled_plants
 from heatloop.config.reading.yaml_tree import parse_yaml
 from heatloop.core.errors import InputError
+from heatloop.core.frames import Command
+from heatloop.runtime.scan.engine import Engine
+from heatloop.runtime.scan.memory import remember
 from heatloop.runtime.simulation import Simulation
 from support import HEAD, TANK, bundled, make_plant
 
@@ -23,6 +26,14 @@ def test_the_smallest_plants_load():
     tank = pickle.loads(pickle.dumps(make_plant(TANK)))
     assert [tank.tags[slot].name for slot in tank.outputs] == ["tank.valve"]
     assert tank.lookup("tank.loop.setpoint")[1].unit == "degC"
+
+
+def test_running_a_plant_leaves_it_as_it_was_loaded():
+    plant = make_plant(TANK)
+    loaded, engine = pickle.dumps(plant), Engine(plant)
+    engine.scan(0, 0.0, commands=[Command("force", "tank.temp", 50.0, reason="check", duration=60)])
+    remember(engine)
+    assert pickle.dumps(plant) == loaded
 
 
 @pytest.mark.parametrize(

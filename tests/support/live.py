@@ -35,7 +35,9 @@ class Live:
             raise
         return self
 
-    def __exit__(self, *_):
+    def __exit__(self, _kind=None, error=None, _traceback=None):
+        if error:
+            error.add_note(f"The end of its log:\n{self.log[-3000:]}")
         if self.client:
             self.client.close()
         if self.process.poll() is None:
