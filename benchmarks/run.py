@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 HERE = Path(__file__).resolve().parent
-LONG = ("boiler_weather", "boiler_year", "wheel_season")  # these run only when they are named
+LONG = ("boiler_weather", "boiler_year", "endurance", "wheel_season")  # these run only when they are named
 
 
 def main(names):

@@ -1,4 +1,4 @@
-"""A soak through the rig, with link faults, export outages, station kills and a hundred on-line changes."""
+"""A soak through the rig, with link faults, export outages, station kills and a hundred on-line changes. 20 minutes."""
 
 import contextlib
 import os
@@ -20,10 +20,10 @@ from support.live import Live
 from .engine import loops_text
 from .viewers import feed_of
 
-CHANGES, LOOPS, VISITS = 100, 200, 600
+CHANGES, LOOPS, VISITS = 100, 200, 1500
 LINK_FAULTS = [
     f"--fault=all={fault}@{start + delay}s"
-    for start in range(10, 1800, 20)
+    for start in range(10, 2400, 20)
     for delay, fault in ((0, "silence"), (3, "none"), (8, "disconnect"), (11, "none"))
 ]
 SERIES = 'heatloop_value{tag="tank1.out"}'
@@ -83,7 +83,7 @@ def visit(live):
         with connect(feed_of(live), proxy=None) as socket:
             socket.send('{"watch": ["tank0.out", "temp"]}')
             socket.recv()
-            live.get("/api/history", tag="tank0.out")
+            live.get("/api/history", tag="tank0.out", start=time.time() - 60)
             live.put("loop0.gain", 3).raise_for_status()
             time.sleep(0.5)
         yield held_by(health(live)["station"])

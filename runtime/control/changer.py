@@ -13,6 +13,7 @@ from ...core.frames import Command, Event, Frame, Reply, Samples
 from ..field import Field
 from ..scan.engine import Engine
 from ..scan.handover import Handover
+from .garbage import building_a_plant
 from .versions import Versions, revision_of
 
 log = logging.getLogger(__name__)
@@ -43,8 +44,9 @@ class Changer:
         old, details = self._engine(), command.details or {}
         rolling_back = "text" not in details
         try:
-            handover, comparison = await asyncio.to_thread(self._prepare, old, details)
-            new = handover.complete()
+            with building_a_plant():
+                handover, comparison = await asyncio.to_thread(self._prepare, old, details)
+                new = handover.complete()
         except Exception as error:  # a user's block may raise anything; the old engine has not been touched
             if not isinstance(error, InputError):
                 log.exception("the change failed")

@@ -1,6 +1,7 @@
 """The scan engine."""
 
 import logging
+import weakref
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -83,7 +84,7 @@ class Engine:
         self.forces = Forces(self.values, self.events.append)
         self.blocks = {name: self._start(plan, (kept or {}).get(name)) for name, plan in plant.blocks.items()}
         self.alarms = Alarms(plant.alarms, self.values, self._previous, self.events.append)
-        self.experiments = Experiments(self)
+        self.experiments = Experiments(weakref.proxy(self))  # with no cycle, a replaced engine is freed at once
 
     def _start(self, plan: BlockPlan, kept: Block | None) -> RunningBlock:
         block = kept or plan.create()
@@ -105,12 +106,9 @@ class Engine:
 
     def connect(self, running: RunningBlock) -> None:
         """Point a block's formulas and announcements at this engine."""
-        running.block.announce = partial(self._announce, running.plan.name)
+        running.block.announce = partial(_announce, self.events, running.plan.name)
         for _, formula in find_all(Formula, running.block.parameters()) if running.plan.formulas else ():
             formula.read = running.plan.formulas[formula.text].bind(self.values, self._previous)
-
-    def _announce(self, block: str, text: str) -> None:
-        self.events.append(Event("block", block, "announced", text))
 
     def publish(self, running: RunningBlock, restored: Container[str] = ()) -> None:
         """Show a block's outputs and writable parameters as they stand between scans.
@@ -291,3 +289,7 @@ class Engine:
 
     def failed_blocks(self) -> list[str]:
         return [name for name, running in self.blocks.items() if running.failed]
+
+
+def _announce(events: list[Event], block: str, text: str) -> None:
+    events.append(Event("block", block, "announced", text))

@@ -5,7 +5,7 @@ import pytest
 
 from heatloop.config.editing.changes import compare, load_successor
 from heatloop.config.editing.write_back import write_back
-from heatloop.config.loader import STARTER
+from heatloop.config.loader import STARTER, bundled_plants
 from heatloop.core.errors import InputError
 from heatloop.core.frames import Command
 from heatloop.runtime.scan.engine import Engine
@@ -123,14 +123,6 @@ def test_a_change_cannot_clear_a_trip():
     assert plant.scan()["guard.tripped"] is True
 
 
-def test_nothing_holds_on_to_an_old_engine():
-    plant = Running()
-    old = weakref.ref(plant.engine)
-    plant.change(TEXT.replace("gain: 2", "gain: 1"))
-    gc.collect()
-    assert old() is None
-
-
 def test_gains_are_written_back_and_every_other_character_stays():
     tuned = {"tank.loop.gain": 1.25, "tank.loop.integral_time": 30.0, "tank.loop.derivative_time": 4.0}
     expected = TANK.replace("gain: 2", "gain: 1.25").replace("[0, 100]}", "[0, 100], derivative_time: 4s}")
@@ -144,3 +136,17 @@ def test_a_template_takes_gains_only_when_its_copies_agree():
     tuned = {f"boiler{n}.power.{key}": 1.75 for n in (1, 2, 3) for key in ("gain", "derivative_time")}
     added = set(write_back(house, tuned).splitlines()) - set(house.text.splitlines())
     assert added == {"        gain: 1.75", "        derivative_time: 1.75s"}
+
+
+@pytest.mark.parametrize("name", bundled_plants())
+def test_a_replaced_plant_is_freed_without_the_garbage_collector(name):
+    engine = Engine(load_successor(bundled(name), bundled(name).text, {}))
+    engine.scan(0, 0.0)
+    successor = load_successor(engine.plant, engine.plant.text + "\n", {})
+    old = [weakref.ref(each) for each in (engine, engine.plant, engine.alarms)]
+    gc.disable()
+    try:
+        engine = Handover(engine, successor, compare(engine.plant, successor)).complete()
+        assert [each() for each in old] == [None] * 3
+    finally:
+        gc.enable()
