@@ -12,7 +12,7 @@ from ..core.errors import InputError, Refused, quoted
 from ..core.tags import Value
 
 TOKEN_VARIABLE = "HEATLOOP_TOKEN"
-_PATIENCE = 30.0  # s
+_PATIENCE = 60.0  # s; longer than a station waits for control
 
 
 class Unreachable(Exception):

@@ -16,7 +16,7 @@ from ..history.recorder import Recorder
 from ..link import Briefing, Health, Numbered, Progress, Stop, receive, send
 
 log = logging.getLogger(__name__)
-REPLY_PATIENCE = 10.0  # s, beyond one period
+REPLY_PATIENCE, CHANGE_PATIENCE = 10.0, 50.0  # s, beyond one period; a large plant file is slow to load
 LONGEST_SILENCE = 2.0  # s; control reports its health every second, however slowly it scans
 
 
@@ -120,8 +120,9 @@ class Station:
         command = replace(command, id=uuid.uuid4().hex)
         awaited = self._awaited[command.id] = asyncio.get_running_loop().create_future()
         self._send(command)
+        patience = CHANGE_PATIENCE if command.action == "change" else REPLY_PATIENCE
         try:
-            reply = await asyncio.wait_for(awaited, self.frame_interval + REPLY_PATIENCE)
+            reply = await asyncio.wait_for(awaited, self.frame_interval + patience)
         except TimeoutError:
             raise NoAnswer("control has not answered; check whether the command was applied") from None
         finally:
