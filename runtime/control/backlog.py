@@ -81,3 +81,7 @@ class Backlog:
         self._unsent.extendleft(reversed(self._unstored))
         self._unstored.clear()
         self._sent = 0
+
+    def discard(self) -> None:
+        """Let go of the plant and its frames: a traceback that `garbage` has frozen may keep this for ever."""
+        vars(self).clear()

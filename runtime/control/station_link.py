@@ -72,7 +72,7 @@ class StationLink:
             if backlog.closed and (self._stopping or backlog.delivered):
                 if len(self._backlogs) == 1:
                     return
-                self._backlogs.popleft()
+                self._backlogs.popleft().discard()
                 continue
             self._restarts += 1
             backlog.rewind()
@@ -110,7 +110,8 @@ class StationLink:
     async def _listen(self, backlog: Backlog, reader: asyncio.StreamReader) -> None:
         patience = SLOW_START
         while True:
-            message = await asyncio.wait_for(receive(reader), patience)
+            async with asyncio.timeout(patience):
+                message = await receive(reader)
             if isinstance(message, Progress):
                 patience = STALL if message.serving else SLOW_START
                 backlog.forget(message.stored)
