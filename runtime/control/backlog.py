@@ -5,6 +5,7 @@ from collections import deque
 
 from ...core.frames import Frame
 from ..link import Briefing, Numbered, pack
+from .heap import in_the_builder
 
 MOST_VALUES = 4_000_000
 MOST_EVENTS = 20_000  # frames whose values have been dropped, and replies
@@ -29,7 +30,7 @@ class Backlog:
 
     async def packed_briefing(self) -> bytes:
         """Packed once, since a large plant takes longer than a scan may wait."""
-        self._packing = self._packing or asyncio.create_task(asyncio.to_thread(pack, self.briefing))
+        self._packing = self._packing or asyncio.create_task(in_the_builder(pack, self.briefing))
         try:
             return await asyncio.shield(self._packing)
         except Exception:
@@ -83,5 +84,5 @@ class Backlog:
         self._sent = 0
 
     def discard(self) -> None:
-        """Let go of the plant and its frames: a traceback that `garbage` has frozen may keep this for ever."""
+        """Let go of the plant and its frames: a traceback that `heap` has frozen may keep this for ever."""
         vars(self).clear()

@@ -13,7 +13,7 @@ from ...core.frames import Command, Event, Frame, Reply, Samples
 from ..field import Field
 from ..scan.engine import Engine
 from ..scan.handover import Handover
-from .garbage import building_a_plant
+from .heap import building_a_plant, in_the_builder
 from .versions import Versions, revision_of
 
 log = logging.getLogger(__name__)
@@ -45,7 +45,7 @@ class Changer:
         rolling_back = "text" not in details
         try:
             with building_a_plant():
-                handover, comparison = await asyncio.to_thread(self._prepare, old, details)
+                handover, comparison = await in_the_builder(self._prepare, old, details)
                 new = handover.complete()
         except Exception as error:  # a user's block may raise anything; the old engine has not been touched
             if not isinstance(error, InputError):
