@@ -33,9 +33,10 @@ def peak_megabytes(duration, folder):
 
 def measure():
     run = house()
-    hour = cpu_seconds(lambda: run.advance("1h"), 3)
-    yield Figure("speed", 3600 / hour, "× real time", at_least=3000)
-    yield Figure("one scan with its physics", hour / 7200 * 1e6, "µs", bare_loop_seconds() * 1e6, "a bare PID loop")
+    turns = [(cpu_seconds(lambda: run.advance("10min")), bare_loop_seconds(scans=20)) for _ in range(36)]
+    stretch, bare = map(min, zip(*turns, strict=True))
+    yield Figure("speed", 600 / stretch, "× real time", at_least=3000)
+    yield Figure("one scan with its physics", stretch / 1200 * 1e6, "µs", bare * 1e6, "a bare PID loop")
 
     python = min(wall_seconds([sys.executable, "-c", "pass"]) for _ in range(5))
     helping = min(wall_seconds([*COMMAND, "--help"]) for _ in range(5))

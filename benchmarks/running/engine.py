@@ -2,6 +2,8 @@
 
 import gc
 import tracemalloc
+from functools import partial
+from itertools import count
 
 from figures import Figure, bare_loop_seconds, cpu_seconds
 from heatloop.runtime.scan.engine import Engine
@@ -17,24 +19,30 @@ def loops_text(loops):
     return f"tasks: {{main: 100ms}}\nblocks:\n{blocks}"
 
 
-def costs(loops):
-    """For each loop: seconds to load, seconds in a scan, and bytes."""
-    built = []
-    load = cpu_seconds(lambda: built.append(Engine(make_plant(loops_text(loops)))))
-    engine, ticks = built[0], iter(range(10**9))
-    gc.freeze()
-    scan = cpu_seconds(lambda: [engine.scan(next(ticks), 0.0).time for _ in range(50)], 5) / 50
+def load_and_memory(loops):
+    """Seconds and bytes, for each loop."""
+    load = cpu_seconds(lambda: Engine(make_plant(loops_text(loops))))
     tracemalloc.start()
-    built.append(Engine(make_plant(loops_text(loops))))
+    engine = Engine(make_plant(loops_text(loops)))
     gc.collect()
     memory = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    return load / loops, scan / loops, memory / loops
+    return load / loops, memory / len(engine.blocks) * 2
+
+
+def scan_timer(loops):
+    engine, ticks = Engine(make_plant(loops_text(loops))), count()
+    return lambda: cpu_seconds(lambda: [engine.scan(next(ticks), 0.0).time for _ in range(10)], 3) / 10 / loops
 
 
 def measure():
-    small, usual, large = costs(500), costs(1000), costs(5000)
-    bare = bare_loop_seconds() * 1e6
-    yield Figure("1,000 loops: one loop in a scan", usual[1] * 1e6, "µs", bare, "a bare script", at_most=3 * bare)
-    for place, (name, unit, scale) in enumerate((("load", "ms", 1e3), ("scan", "µs", 1e6), ("memory", "kB", 1e-3))):
-        yield Figure(f"5,000 loops: {name} for each", large[place] * scale, unit, small[place] * scale, "with 500")
+    timers = [scan_timer(500), scan_timer(1000), scan_timer(5000), partial(bare_loop_seconds, scans=20)]
+    gc.freeze()
+    # In turns, so that a slow spell of the machine does not fall on one of them alone.
+    turns = [[timer() for timer in timers] for _ in range(15)]
+    small, usual, large, bare = (1e6 * min(times) for times in zip(*turns, strict=True))
+    yield Figure("1,000 loops: one loop in a scan", usual, "µs", bare, "a bare script", at_most=3 * bare)
+    yield Figure("5,000 loops: one loop in a scan", large, "µs", small, "with 500")
+    small, large = load_and_memory(500), load_and_memory(5000)
+    yield Figure("5,000 loops: loading, for each", large[0] * 1e3, "ms", small[0] * 1e3, "with 500")
+    yield Figure("5,000 loops: memory for each", large[1] / 1e3, "kB", small[1] / 1e3, "with 500")

@@ -73,6 +73,7 @@ class StationLink:
                 if len(self._backlogs) == 1:
                     return
                 self._backlogs.popleft().discard()
+                pause = _FIRST_PAUSE
                 continue
             self._restarts += 1
             backlog.rewind()

@@ -84,9 +84,10 @@ def _put(block: Block, port: str, key: Key, value: Value) -> None:
 @lru_cache(maxsize=4096)
 def _maker(block_type: type[Block], lines: tuple[str, ...], arguments: int) -> Callable[..., Step]:
     """One for each type of block too, since Python tunes a function's code to the type that it meets."""
-    names = "".join(f", a{place}" for place in range(arguments))
+    names = ["block", "tags", "values", "previous", *(f"a{place}" for place in range(arguments))]
+    defaults = ", ".join(f"{name}={name}" for name in names)  # far smaller than a closure's cells
     body = "".join(f"        {line}\n" for line in lines)
-    source = f"def make(block, tags, values, previous{names}):\n    def run(dt):\n{body}    return run\n"
+    source = f"def make({', '.join(names)}):\n    def run(dt, {defaults}):\n{body}    return run\n"
     scope = HELPERS | {"checked": checked, "type": type}
     exec(compile(source, f"<wiring of {block_type.__name__}>", "exec"), scope)
     return scope["make"]
