@@ -1,4 +1,4 @@
-"""The boiler house through a whole year of real weather, in two unbroken halves side by side. It takes 90 minutes."""
+"""The boiler house through a whole year of real weather, in two unbroken halves side by side. It takes two hours."""
 
 import sys
 from collections import Counter
