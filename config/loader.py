@@ -9,20 +9,23 @@ from ..core.settings import TagName
 from .plant import SYSTEM_TAGS, AlarmPlan, BlockPlan, Plant, find_all
 from .point_lists import listed_tags
 from .reading.document import Document, Where
+from .reading.includes import read_includes
 from .reading.templates import SECTIONS, expand_templates
 from .sections import PLANT_VERSION, PlantFile, TagEntry
 from .wiring.alarms import wire_alarms
 from .wiring.blocks import wire_blocks
+from .wiring.constants import read_constants
 from .wiring.field import check_points, check_served, device_alarms, wire_devices, wire_simulator
 from .wiring.tag_table import AlreadyReported, TagTable
 
 BUNDLED_PLANTS = Path(__file__).parent / "plants"
 STARTER = Path(__file__).parent / "starter.yaml"
 SHORTEST_PERIOD = 0.001  # s
+_IN_A_PART = ("templates", "constants", "point_lists", "dashboard")
 
 
 def bundled_plants() -> list[str]:
-    return sorted(path.stem for path in BUNDLED_PLANTS.glob("*.yaml"))
+    return sorted(folder.name for folder in BUNDLED_PLANTS.iterdir())
 
 
 def find_plant(plant: str | Path, beside: Path = Path()) -> Path:
@@ -34,7 +37,7 @@ def find_plant(plant: str | Path, beside: Path = Path()) -> Path:
     except (OSError, ValueError):
         pass  # a name that the system cannot even look up is not found
     if str(plant) in bundled_plants():
-        return BUNDLED_PLANTS / f"{plant}.yaml"
+        return BUNDLED_PLANTS / plant / f"{plant}.yaml"
     raise InputError(f"there is no such file, and it is an {unknown('bundled plant', str(plant), bundled_plants())}")
 
 
@@ -43,11 +46,22 @@ def load_plant(plant: str | Path) -> Plant:
     return plant_from(Document(find_plant(plant)))
 
 
-def plant_from(document: Document) -> Plant:
+def assemble(document: Document) -> None:
+    """Make one tree of the plant's files and templates. Doing it again changes nothing."""
+    if isinstance(document.tree, dict) and document.tree and document.tree.keys() <= {*SECTIONS, *_IN_A_PART}:
+        advice = "if another file includes this one, name that file instead"
+        document.report((), f"a plant file needs the lines `version: {PLANT_VERSION}` and `name:`; {advice}")
+        document.finish()
     document.require_version("plant file", PLANT_VERSION)
+    read_includes(document)
     expand_templates(document)
+
+
+def plant_from(document: Document) -> Plant:
+    assemble(document)
+    read_constants(document)
     sections = {section: _section(document, section) for section in SECTIONS}
-    top = {key: value for key, value in document.tree.items() if key not in (*SECTIONS, "simulator")}
+    top = {key: value for key, value in document.tree.items() if key not in (*SECTIONS, "simulator", "constants")}
     settings = document.validate(PlantFile, top, ())
     tasks = _task_names(document, settings)
     absent = [f"did you mean {key!r}" for key in (*SECTIONS, "templates") if key not in document.tree]
@@ -71,6 +85,8 @@ def plant_from(document: Document) -> Plant:
     trends = _trends(document, sections["trends"], table)
     for where, name in find_all(TagName, settings):
         _check_named(document, table, where, name)
+    for name in document.constants.keys() & table.slots.keys():
+        document.report(("constants", name), "a tag has this name too; rename one of them")
     table.finish()
     check_points(document, devices, table)
     if settings:
@@ -84,6 +100,8 @@ def plant_from(document: Document) -> Plant:
         document.path,
         document.text,
         document.files,
+        tuple(document.included),
+        document.constants,
         settings,
         tuple(table.tags),
         table.slots,
@@ -165,5 +183,5 @@ def _check_written(document: Document, table: TagTable, readers: list[BlockPlan 
             for slot in (*expression.reads, *expression.reads_previous):
                 tag = table.tags[slot]
                 if tag.source == "constant" and table.entries[slot].initial is None and not table.broken:
-                    mend = "give it an `input`, an `initial` value or a block that writes it"
-                    document.report(("tags", tag.name), f"is read, but nothing writes it; {mend}")
+                    advice = "give it an `input`, an `initial` value or a block that writes it"
+                    document.report(("tags", tag.name), f"is read, but nothing writes it; {advice}")

@@ -14,6 +14,7 @@ class Observed:
     """The plant's tags, in their own slots, and after them `alarm.NAME` for each alarm: true while it is active."""
 
     def __init__(self, plant: Plant) -> None:
+        self._constants = dict(plant.constants)
         self._alarms = [name for name in plant.alarms if ALARM_PREFIX + name not in plant.slots]
         self.tags = [*plant.tags, *(Tag(ALARM_PREFIX + name, "boolean") for name in self._alarms)]
         self.slots = {tag.name: slot for slot, tag in enumerate(self.tags)}
@@ -29,10 +30,11 @@ class Observed:
         """A tag's name alone needs no back quotes, whatever signs it has."""
         if text in self.slots and kind in (None, self.lookup(text)[1].kind):
             return tag_expression(*self.lookup(text))
-        return compile_expression(text, self.lookup, kind)
+        return compile_expression(text, self.lookup, kind, self._constants)
 
     def add(self, tag: Tag) -> int:
         """A value of the test's own. Returns its slot."""
+        self._constants.pop(tag.name, None)
         self.slots[tag.name] = len(self.tags)
         self.tags.append(tag)
         return self.slots[tag.name]

@@ -12,7 +12,7 @@ from ..controllers import Block
 from ..controllers.block import Wired
 from ..core.errors import Refused, unknown
 from ..core.settings import Settings
-from ..core.tags import NOT_WRITABLE, SIMULATOR_PREFIX, Tag
+from ..core.tags import NOT_WRITABLE, SIMULATOR_PREFIX, Tag, Value
 from ..drivers.driver import Address, Driver
 from ..simulators import Simulator
 from .expressions import Expression
@@ -117,6 +117,8 @@ class Plant:
     path: Path
     text: str
     files: dict[str, str]  # the text of each file that the plant file names
+    included: tuple[str, ...]  # those among them that are parts of the plant file
+    constants: dict[str, Value]
     settings: PlantFile
     tags: tuple[Tag, ...]
     slots: dict[str, int]
@@ -156,9 +158,9 @@ class Plant:
         tag, fault = self.lookup(name)[1], f"{SIMULATOR_PREFIX}{name}.fault"
         if tag.write or (tag.source == "input" and fault not in self.slots):
             return tag
-        mends = (SIMULATOR_PREFIX + name, SIMULATOR_PREFIX + name.replace(".", "_"), fault)
-        mend = next((f"; set {other}" for other in mends if other in self.slots and self.lookup(other)[1].write), "")
-        raise Refused(f"{name} cannot be set: {NOT_WRITABLE[tag.source]}{mend}")
+        others = (SIMULATOR_PREFIX + name, SIMULATOR_PREFIX + name.replace(".", "_"), fault)
+        advice = next((f"; set {other}" for other in others if other in self.slots and self.lookup(other)[1].write), "")
+        raise Refused(f"{name} cannot be set: {NOT_WRITABLE[tag.source]}{advice}")
 
 
 def empty_ports(inputs: Mapping[tuple[str, Key], object] | list[tuple[str, Key]]) -> dict[str, Any]:

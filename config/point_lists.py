@@ -14,7 +14,7 @@ from ..core.errors import InputError, Mistake, quoted, unknown
 from ..drivers import Address
 from .catalogue import DRIVERS
 from .reading.document import Document, explain
-from .reading.yaml_tree import Mapping
+from .reading.yaml_tree import Mapping, Place
 from .sections import PointList
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def listed_tags(document: Document, devices: dict[str, Any], tags: dict[str, Any
                 if twice := found.keys() & listed.keys():
                     raise InputError(f"another list also has {min(twice)}; give one a `prefix`")
                 listed |= found
-                _locate(document, found, document.line(where))
+                _locate(document, found, document.place(where))
     if len(document.mistakes) > mistakes:
         document.finish()  # every use of the missing tags would be a mistake too
     for name, keys in tags.items():
@@ -56,14 +56,13 @@ def listed_tags(document: Document, devices: dict[str, Any], tags: dict[str, Any
     return listed
 
 
-def _locate(document: Document, tags: dict[str, Keys], line: int) -> None:
+def _locate(document: Document, tags: dict[str, Keys], place: Place) -> None:
     """So that a later mistake in one of these tags points at its list."""
     section = document.tree.get("tags")
     if not isinstance(section, Mapping):
-        section = document.tree["tags"] = Mapping(line)
-        document.tree.lines["tags"] = line
+        document.tree.put("tags", section := Mapping(), place)
     for name in tags.keys() - section.keys():
-        section[name], section.lines[name] = None, line
+        section.put(name, None, place)
 
 
 def _point_keys(entry: PointList, devices: dict[str, Any]) -> type[Address]:

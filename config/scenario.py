@@ -11,14 +11,13 @@ from ..core.settings import Condition, Formula, Settings
 from ..core.tags import Kind, Tag, Value
 from ..core.units import Duration
 from .expressions import Expression
-from .loader import find_plant, load_plant
+from .loader import BUNDLED_PLANTS, bundled_plants, find_plant, load_plant
 from .observed import Observed
 from .plant import Plant
 from .reading.document import Document, Where
 from .weather import Weather, read_weather
 
 SCENARIO_VERSION = 1
-BUNDLED_SCENARIOS = Path(__file__).parent / "scenarios"
 
 
 class StepEntry(Settings):
@@ -103,18 +102,27 @@ class Scenario:
         return [self.plant.slots[name] for step in self.steps for name in step.writes] + read
 
 
+def bundled_scenarios() -> dict[str, Path]:
+    """By names such as `boiler-house/trips/flame-lost`."""
+    folders = {plant: BUNDLED_PLANTS / plant / "scenarios" for plant in bundled_plants()}
+    return {
+        f"{plant}/{path.relative_to(folder).with_suffix('').as_posix()}": path
+        for plant, folder in folders.items()
+        for path in sorted(folder.rglob("*.yaml"))
+    }
+
+
 def find_scenarios(name: str) -> list[Path]:
     """The files that a path, a folder, or a bundled name such as `boiler-house/cold-start` means."""
-    for path in (Path(name), BUNDLED_SCENARIOS / name, BUNDLED_SCENARIOS / f"{name}.yaml"):
-        if path.is_dir():
-            if found := sorted(each for each in path.rglob("*") if each.suffix.lower() in (".yaml", ".yml")):
-                return found
-        elif path.exists():
-            return [path]
-    bundled = [
-        each.relative_to(BUNDLED_SCENARIOS).with_suffix("") for each in sorted(BUNDLED_SCENARIOS.rglob("*.yaml"))
-    ]
-    names = [each.as_posix() for path in bundled for each in (path.parent, path)]
+    path = Path(name)
+    if path.exists() and not path.is_dir():
+        return [path]
+    if found := sorted(each for each in path.rglob("*") if each.suffix.lower() in (".yaml", ".yml")):
+        return found
+    bundled, wanted = bundled_scenarios(), path.as_posix().removesuffix(".yaml")
+    if found := [file for each, file in bundled.items() if f"{each}/".startswith(f"{wanted}/")]:
+        return found
+    names = [choice for each in bundled for choice in (each.rpartition("/")[0], each)]
     raise InputError(f"there is no such file, and it is an {unknown('bundled scenario', name, names)}")
 
 

@@ -132,6 +132,10 @@ class PlantFile(Settings):
     """The plant's name."""
     description: Text = ""
     """One line about it."""
+    include: tuple[str, ...] | str | None = None
+    """Files beside this one that hold more of the same sections."""
+    constants: Any = None
+    """Numbers, durations and booleans by name, for use in expressions and as parameters."""
     tasks: dict[str, Period] = Field({"main": 1.0}, min_length=1, max_length=20)
     """Each task's period: a whole multiple of the shortest, which is 1 ms or more."""
     simulator: Any = None

@@ -86,8 +86,8 @@ def read_weather(path: str | Path, column: str | None = None, options: TableOpti
     if len(seconds) < 2:
         raise InputError(f"{path}: weather needs at least two rows with a temperature")
     if (odd := (temperatures < PLAUSIBLE[0]) | (temperatures > PLAUSIBLE[1])).any():
-        mend = "name °F or K in the header, and leave a missing value empty"
-        raise InputError(f"{path}:{lines[odd][0]}: {temperatures[odd][0]:g} °C is no outdoor temperature; {mend}")
+        advice = "name °F or K in the header, and leave a missing value empty"
+        raise InputError(f"{path}:{lines[odd][0]}: {temperatures[odd][0]:g} °C is no outdoor temperature; {advice}")
     if (np.diff(seconds) <= 0).all():  # newest first
         lines, seconds, temperatures = lines[::-1], seconds[::-1], temperatures[::-1]
     fresh = np.append(True, (np.diff(seconds) != 0) | (np.diff(temperatures) != 0))

@@ -36,7 +36,7 @@ def in_time_order(time: np.ndarray, *signals: np.ndarray) -> tuple[np.ndarray, .
 
 
 def _refuse_overlap(rows: np.ndarray) -> None:
-    """Sorting mends rows that are out of order, but would shuffle two passes over the same hour together."""
+    """Sorting corrects rows that are out of order, but would shuffle two passes over the same hour together."""
     time = rows[np.sort(np.unique(np.nan_to_num(rows), axis=0, return_index=True)[1]), 0]
     backward = np.flatnonzero(np.diff(time) < 0)
     for place in backward if len(backward) <= 3 else ():

@@ -1,4 +1,4 @@
-"""Errors that are the user's to mend, as opposed to our own faults."""
+"""Errors that are the user's to correct, as opposed to our own faults."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -29,10 +29,10 @@ class Mistake:
 
 
 class FileMistakes(InputError):
-    """Every mistake found in one file."""
+    """Every mistake found in a file, or in those that it names."""
 
     def __init__(self, mistakes: Iterable[Mistake]) -> None:
-        self.mistakes = sorted(dict.fromkeys(mistakes), key=lambda mistake: mistake.line)
+        self.mistakes = sorted(dict.fromkeys(mistakes), key=lambda mistake: (mistake.file, mistake.line))
         super().__init__(self.mistakes)
 
     def __str__(self) -> str:
@@ -49,7 +49,7 @@ def quoted(value: object) -> str:
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> str:
-    """Say that `name` is not known, with the likely mend."""
+    """Say that `name` is not known, with the likely correction."""
     by_lower_case = {choice.lower(): choice for choice in islice(known, _MOST_NAMES_COMPARED)}
     message = f"unknown {what} {quoted(name)}"
     if close := get_close_matches(str(name).lower()[:120], by_lower_case, n=1, cutoff=0.7):

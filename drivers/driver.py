@@ -46,7 +46,7 @@ class Driver:
     Point: ClassVar[type[Address]] = Address
 
     def __init__(self, links: Sequence["Link"]) -> None:
-        """Called before the start. Raise `InputError` for what no retry will mend, such as a missing secret."""
+        """Called before the start. Raise `InputError` for what no retry will cure, such as a missing secret."""
         self.links = links
         self.outputs_changed = asyncio.Event()
 

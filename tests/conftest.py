@@ -1,4 +1,7 @@
+import gc
 import os
+import time
+from asyncio.selector_events import _SelectorTransport
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -10,6 +13,27 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 os.environ["PYTHONPATH"] = str(ROOT / "tests")  # so that a child process finds `support.blocks`
+
+
+@pytest.fixture(autouse=True)
+def nothing_is_left_open():
+    """A leak fails the test that caused it, and not whichever is running when the garbage is next collected."""
+    opened, create = [], _SelectorTransport.__init__
+
+    def noting(transport, *arguments, **keywords):
+        create(transport, *arguments, **keywords)
+        opened.append((transport, transport.get_extra_info("socket")))
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_SelectorTransport, "__init__", noting)
+        yield
+    deadline = time.monotonic() + 10  # a server in another thread closes its end a moment later
+    while (leaked := [repr(each) for each, socket in opened if socket.fileno() != -1]) and time.monotonic() < deadline:
+        time.sleep(0.01)
+    opened.clear()
+    gc.collect()  # any other file or socket warns now, and a warning is an error
+    gc.freeze()  # so that the next collection walks only what the next test makes
+    assert not leaked, "left open"
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """The manual's examples run, its links lead somewhere, and its reference is current."""
 
 import contextlib
+import pkgutil
 import re
 import shlex
 import shutil
@@ -14,9 +15,10 @@ from typer.testing import CliRunner
 
 from heatloop.config import load_plant
 from heatloop.config.describing.reference import reference_pages
+from heatloop.config.loader import BUNDLED_PLANTS
 from heatloop.config.scenario import find_scenarios, load_scenario
 from heatloop.runtime.cli import application
-from heatloop.runtime.simulation.scenarios import play
+from heatloop.runtime.testing.scenarios import play
 from support import ROOT, free_port, make_plant, outside_program, wait_until
 from support.live import Live
 
@@ -39,8 +41,8 @@ def examples(language, page):
 
 
 def every(language):
-    """Those outside the guides, whose examples rest on each other."""
-    pages = [page for page in PAGES if page not in GUIDES]
+    """Those outside the guides, whose examples rest on each other, and the blocks', which have their own test."""
+    pages = [page for page in PAGES if page not in (*GUIDES, "docs/reference/blocks.md")]
     return [pytest.param(text, id=f"{page}-{n}") for page in pages for n, text in enumerate(examples(language, page))]
 
 
@@ -150,3 +152,18 @@ def test_systemd_accepts_the_unit(tmp_path):
     words = [outside_program("systemd-analyze"), "verify", tmp_path / "heatloop.service"]
     result = subprocess.run(words, capture_output=True, text=True)
     assert (result.returncode, "heatloop.service" in result.stderr) == (0, False), result.stderr
+
+
+def test_every_name_that_is_promised_can_be_imported():
+    rows = re.findall(r"(?m)^\| `(heatloop[\w.]*)` \| (.*) \|$", PAGES["docs/reference/python.md"])
+    promised = {f"{module}:{name}" for module, names in rows for name in re.findall(r"`(\w+)`", names)}
+    assert "heatloop.runtime.history.queries:read_tags" in promised
+    assert all(map(pkgutil.resolve_name, promised))
+    for module, names in re.findall(r"(?m)^from (heatloop\S*) import (.*)", "".join(PAGES.values())):
+        assert {f"{module}:{name}" for name in names.split(", ")} <= promised
+
+
+def test_no_line_of_a_bundled_plant_is_over_120_characters():
+    files = [path for path in BUNDLED_PLANTS.rglob("*") if path.is_file()]
+    assert files
+    assert [path for path in files if max(map(len, path.read_text(encoding="utf-8").splitlines())) > 120] == []

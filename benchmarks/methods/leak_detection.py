@@ -7,7 +7,7 @@ from figures import Figure
 from support.plants.heat_network import district, leak_trial, rig_detection, sound_running, weather_on
 
 FIRST_SEED = 7000  # the detector was developed on seeds below 300
-SOUND_SPELLS = (15, 100, 195)  # days of the year at which ten days of sound running begin
+LEAK_FREE_SPELLS = (15, 100, 195)  # days of the year at which ten days of leak-free running begin
 LEAKS = (0.2, 0.3, 0.5, 1.0, 1.0, 1.0, 2.0, 5.0)  # kg/s
 LONGEST = 120  # minutes
 MINUTES_ALLOWED = {0.3: 120, 1.0: 15}
@@ -20,16 +20,16 @@ def spread(minutes):
 
 
 def measure():
-    yield Figure("real sound pipe: false alarms", int(rig_detection(0) is not None), at_most=0)
+    yield Figure("real leak-free pipe: false alarms", int(rig_detection(0) is not None), at_most=0)
     smallest = next(share for share in range(1, 100) if rig_detection(share / 1000) is not None)
-    yield Figure("real sound pipe: smallest added loss found", smallest / 10, "% of the flow")
+    yield Figure("real leak-free pipe: smallest added loss found", smallest / 10, "% of the flow")
     for share in (smallest / 1000, 0.02, 0.03, 0.05):
-        yield Figure(f"real sound pipe: {share:.1%} is found after", str(rig_detection(share)), "s")
+        yield Figure(f"real leak-free pipe: {share:.1%} is found after", str(rig_detection(share)), "s")
 
     weather_on(0)  # skips here, if the data is absent
-    spells = [sound_running(FIRST_SEED + day, 10, day) for day in SOUND_SPELLS]
-    yield Figure("30 sound days: false alarms", sum(len(alarms) for alarms, _, _ in spells), at_most=0)
-    yield Figure("30 sound days: most evidence", max(evidence for _, evidence, _ in spells), "% of the threshold")
+    spells = [sound_running(FIRST_SEED + day, 10, day) for day in LEAK_FREE_SPELLS]
+    yield Figure("30 leak-free days: false alarms", sum(len(alarms) for alarms, _, _ in spells), at_most=0)
+    yield Figure("30 leak-free days: most evidence", max(evidence for _, evidence, _ in spells), "% of the threshold")
     threshold = max(makeup for _, _, makeup in spells)
     yield Figure("lowest plain threshold that they do not cross", threshold, "kg/s")
 

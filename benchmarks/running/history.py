@@ -12,9 +12,9 @@ import numpy as np
 from figures import Figure, cpu_seconds
 from heatloop.core.frames import Frame
 from heatloop.runtime.history import queries
-from heatloop.runtime.history.database import FILE_NAME, PIECES
 from heatloop.runtime.history.reader import reading
-from heatloop.runtime.history.store import Store
+from heatloop.runtime.history.storage.database import FILE_NAME, PIECES
+from heatloop.runtime.history.storage.store import Store
 from support import make_plant
 from support.history import DAY, HOUR, MIDNIGHT
 from support.plants.boiler_house import house

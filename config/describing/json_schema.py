@@ -11,6 +11,7 @@ from ..reading.templates import SECTIONS
 from ..sections import AlarmEntry, PlantFile, SimulatorEntry, TagEntry
 
 Schema = dict[str, Any]
+_CONSTANT = {"type": "string", "pattern": r"^[^\s\d.,+-][^\s,+*/-]*$", "title": "a constant's name"}
 
 
 def plant_schema() -> Schema:
@@ -48,7 +49,6 @@ def plant_schema() -> Schema:
         # A template's values may be placeholders, so only its outline is checked.
         "templates": {
             "type": "object",
-            "required": ["each"],
             "properties": {"each": {"type": "array"}} | {section: {"type": "object"} for section in SECTIONS},
             "additionalProperties": False,
         },
@@ -58,8 +58,30 @@ def plant_schema() -> Schema:
         schema["properties"][section] |= {"type": ["object", "null"], "additionalProperties": entry}
     names = {"enum": list(SIMULATORS.bundled())}
     schema["properties"]["simulator"]["anyOf"] = [names, {"type": "string"}, of(SimulatorEntry)]
+    schema["properties"]["constants"] |= {
+        "type": ["object", "null"],
+        "additionalProperties": {"type": ["number", "boolean", "string"]},
+    }
+    del schema["required"]  # an included file has neither
+    schema["dependentRequired"] = {"version": ["name"], "name": ["version"]}
     head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "$defs": definitions}
-    return schema | head | {"title": "heatloop plant file", "description": "A plant's tags, blocks and alarms."}
+    return _or_constant(schema | head) | {
+        "title": "heatloop plant file",
+        "description": "A plant's tags, blocks and alarms.",
+    }
+
+
+def _or_constant(node: Any) -> Any:
+    """The same schema, with a constant's name allowed for any number, duration or boolean."""
+    if isinstance(node, list):
+        return list(map(_or_constant, node))
+    if not isinstance(node, dict):
+        return node
+    takes_a_value = node.get("type") in ("number", "integer", "boolean", ["string", "number"])
+    if not takes_a_value or "const" in node:
+        return {key: _or_constant(value) for key, value in node.items()}
+    told = {key: value for key, value in node.items() if key in ("title", "description", "default")}
+    return told | {"anyOf": [{key: node[key] for key in node if key not in told}, _CONSTANT]}
 
 
 def _with_ports(schema: Schema, block: type[Block]) -> Schema:

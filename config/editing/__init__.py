@@ -1,1 +1,1 @@
-"""Comparing two versions of a plant file, and writing tuned values back into one."""
+"""Comparing two versions of a plant file, copying one, and writing tuned values back into one."""

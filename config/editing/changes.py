@@ -9,10 +9,9 @@ from pydantic import BaseModel
 
 from ...core.errors import InputError
 from ...core.settings import Attachment
-from ..loader import plant_from
-from ..plant import BlockPlan, Plant
+from ..loader import assemble, plant_from
+from ..plant import AlarmPlan, BlockPlan, Plant
 from ..reading.document import Document
-from ..reading.templates import expand_templates
 
 
 @dataclass(frozen=True)
@@ -45,18 +44,15 @@ class Comparison:
 def load_successor(running: Plant, text: str, files: Mapping[str, str]) -> Plant:
     """The plant in `text`. Any file that it names is taken from `files`, or else is the running plant's."""
     document = Document(Path(running.path.name), text, running.files | dict(files), sealed=True)
-    document.require_version("plant file", running.settings.version)
-    expand_templates(document)
     # Importing a module runs it, which is more than a change of wiring should be able to do.
-    known = _classes_named(Document(running.path, running.text, running.files), expand=True)
+    known = _classes_named(Document(running.path, running.text, running.files))
     if strangers := _classes_named(document) - known:
         raise InputError(f"{min(strangers)} is not loaded yet, and loading it needs a restart")
     return replace(plant_from(document), path=running.path)
 
 
-def _classes_named(document: Document, expand: bool = False) -> set[str]:
-    if expand:
-        expand_templates(document)
+def _classes_named(document: Document) -> set[str]:
+    assemble(document)
     tree = document.tree
     entries = [tree.get("simulator")]
     for section in (tree.get("blocks"), tree.get("devices")):
@@ -69,9 +65,10 @@ def compare(old: Plant, new: Plant) -> Comparison:
     found = Comparison()
     sections: dict[str, Callable[[Plant], dict[str, dict[str, Any]]]] = {
         "plant": lambda plant: {"": _keys(plant.settings) | {"trends": plant.trends}},
+        "constant": lambda plant: {name: {"value": value} for name, value in plant.constants.items()},
         "tag": _declared_tags,
         "block": lambda plant: {name: _block_keys(plant, plan) for name, plan in plant.blocks.items()},
-        "alarm": lambda plant: {name: _keys(plan.entry) for name, plan in plant.alarms.items()},
+        "alarm": lambda plant: {name: _keys(plan.entry) | _constants(plan) for name, plan in plant.alarms.items()},
     }
     for section, entries_of in sections.items():
         before, after = entries_of(old), entries_of(new)
@@ -146,6 +143,11 @@ def _keys(model: BaseModel) -> dict[str, Any]:
     return {name: getattr(model, name) for name in type(model).model_fields}
 
 
+def _constants(plan: BlockPlan | AlarmPlan) -> dict[str, Any]:
+    """An expression changes with the constants in it, although its text does not."""
+    return {f"constant {name}": value for each in plan.expressions() for name, value in each.constants}
+
+
 def _declared_tags(plant: Plant) -> dict[str, dict[str, Any]]:
     """All but the tags that blocks make for themselves, which would only repeat the blocks' differences."""
     own = {name + "." for name in plant.blocks}
@@ -163,7 +165,7 @@ def _block_keys(plant: Plant, plan: BlockPlan) -> dict[str, Any]:
         keys[port if key is None else f"{port}[{key}]"] = expression.text
     for (port, key), slot in plan.outputs.items():
         keys[port if key is None else f"{port}[{key}]"] = plant.tags[slot].name
-    return keys | {"wiring": plan.wired}
+    return keys | _constants(plan) | {"wiring": plan.wired}
 
 
 def _details(before: dict[str, Any], after: dict[str, Any]) -> tuple[str, ...]:

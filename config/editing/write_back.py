@@ -8,13 +8,16 @@ from ruamel.yaml.nodes import MappingNode, ScalarNode
 
 from ...core.errors import InputError
 from ..plant import Plant
+from ..reading.document import Document
+from ..reading.includes import read_includes
 from ..reading.templates import names_made
-from ..reading.yaml_tree import parse_yaml
 from .changes import compare, load_successor
 
+_TOP = ""  # stands for the plant file among the names of its included files
 
-def write_back(plant: Plant, values: Mapping[str, Any]) -> str:
-    """The plant's text, with each writable parameter as `values` (by tag) has it."""
+
+def write_back(plant: Plant, values: Mapping[str, Any]) -> tuple[str, dict[str, str]]:
+    """The plant's text and the included files that change, with each writable parameter as `values` (by tag) has it."""
     tuned: dict[str, dict[str, Any]] = {}
     for name, plan in plant.blocks.items():
         for key, slot in plan.settings.items():
@@ -22,8 +25,12 @@ def write_back(plant: Plant, values: Mapping[str, Any]) -> str:
             if value is not None and value != plan.in_file(key):
                 tuned.setdefault(name, {})[key] = value
 
+    document = Document(plant.path, plant.text, plant.files)
+    read_includes(document)
+    texts = {_TOP: plant.text} | {name: plant.files[name] for name in plant.included}
+    entries = [(file, *each) for file, text in texts.items() for each in _block_entries(plant, text, document.tree)]
     edits = []
-    for names, entry in _block_entries(plant):
+    for file, names, entry in entries:
         for key in dict.fromkeys(key for name in names for key in tuned.get(name, ())):
             wanted = {tuned.get(name, {}).get(key, plant.blocks[name].in_file(key)) for name in names}
             if len(wanted) > 1:
@@ -31,17 +38,17 @@ def write_back(plant: Plant, values: Mapping[str, Any]) -> str:
                     f"{', '.join(names)} come from one template, but their `{key}` differs; tune them alike"
                 )
             unit = plant.blocks[names[0]].type.declarations[key].unit
-            edits.append(_edit(plant.text, entry, key, _spelt(wanted.pop(), unit)))
-    text = plant.text
-    for start, end, replacement in sorted(edits, reverse=True):
-        text = text[:start] + replacement + text[end:]
+            edits.append((file, *_edit(texts[file], entry, key, _spelt(wanted.pop(), unit))))
+    for file, start, end, replacement in sorted(edits, reverse=True):
+        texts[file] = texts[file][:start] + replacement + texts[file][end:]
+    text, files = texts[_TOP], {file: texts[file] for file, *_ in edits if file != _TOP}
 
     # An anchor can make one edit reach further than was meant, so the result is checked.
-    edited = load_successor(plant, text, {})
+    edited = load_successor(plant, text, files)
     right = all(edited.blocks[name].in_file(key) == value for name in tuned for key, value in tuned[name].items())
     if not right or {each.name for each in compare(plant, edited).differences} != tuned.keys():
         raise InputError("these values are shared through a YAML anchor; edit the plant file by hand")
-    return text
+    return text, files
 
 
 def _child(node: Any, key: str) -> Any:
@@ -53,16 +60,15 @@ def _pairs(node: Any) -> list[tuple[str, Any]]:
     return [(name.value, value) for name, value in node.value] if isinstance(node, MappingNode) else []
 
 
-def _block_entries(plant: Plant) -> Iterator[tuple[list[str], MappingNode]]:
-    """Each block's entry in the text, with the names of the blocks that are made from it."""
-    root = YAML(typ="safe", pure=True).compose(plant.text.replace("\xa0", " "))
+def _block_entries(plant: Plant, text: str, tree: Mapping[str, Any]) -> Iterator[tuple[list[str], MappingNode]]:
+    """Each block's entry in one file's text, with the names of the blocks that are made from it."""
+    root = YAML(typ="safe", pure=True).compose(text.replace("\xa0", " "))
     for name, entry in _pairs(_child(root, "blocks")):
         if name in plant.blocks:
             yield [name], entry
-    templates = parse_yaml(plant.text, str(plant.path)).get("templates")
     for template, node in _pairs(_child(root, "templates")):
         for name, entry in _pairs(_child(node, "blocks")):
-            yield [copy for copy in names_made(templates[template], name) if copy in plant.blocks], entry
+            yield [copy for copy in names_made(tree["templates"][template], name) if copy in plant.blocks], entry
 
 
 def _edit(text: str, entry: MappingNode, key: str, value: str) -> tuple[int, int, str]:

@@ -1,7 +1,7 @@
 """Checking an expression's tree, and writing its code."""
 
 import ast
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import count, pairwise
 
@@ -18,9 +18,11 @@ _COMPARISONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: 
 Lookup = Callable[[str], tuple[int, Tag]]
 
 
-def compile_expression(text: str, lookup: Lookup, kind: Kind | None = None) -> Expression:
+def compile_expression(
+    text: str, lookup: Lookup, kind: Kind | None = None, constants: Mapping[str, Value] | None = None
+) -> Expression:
     """Check `text`, which must give a `kind` if one is named. `lookup` raises for an unknown tag."""
-    compiler = _Compiler(lookup)
+    compiler = _Compiler(lookup, constants or {})
     term = compiler.compile(text)
     if kind:
         term.require(kind, "this")
@@ -34,12 +36,14 @@ def compile_expression(text: str, lookup: Lookup, kind: Kind | None = None) -> E
         tuple(dict.fromkeys(compiler.reads_previous)),
         code,
         tuple(compiler.arguments),
+        tuple(compiler.constants_used.items()),
     )
 
 
 class _Compiler:
-    def __init__(self, lookup: Lookup) -> None:
-        self._lookup = lookup
+    def __init__(self, lookup: Lookup, constants: Mapping[str, Value]) -> None:
+        self._lookup, self._constants = lookup, constants
+        self.constants_used: dict[str, Value] = {}
         self._words: list[str] = []
         self._temporaries = count()
         self.arguments: list[int | Value] = []
@@ -76,6 +80,9 @@ class _Compiler:
             case ast.Name(id=name) if name[0] == "L":
                 label = self._words[int(name[1:])]
                 return Term(self._argument(label), "label", labels=(label,), name=quoted(label), literal=label)
+            case ast.Name(id=name) if (word := self._words[int(name[1:])]) in self._constants:
+                value = self.constants_used[word] = self._constants[word]
+                return Term(self._argument(value), kind_of(value), name=word, literal=value)
             case ast.Name():
                 return self._tag(node, "values", self.reads)
             case ast.UnaryOp(op=ast.Not(), operand=operand):

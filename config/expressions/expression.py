@@ -47,6 +47,7 @@ class Expression:
     reads_previous: tuple[int, ...]  # slots read as the last scan left them
     code: str
     arguments: tuple[int | Value, ...]
+    constants: tuple[tuple[str, Value], ...] = ()  # the named ones that it uses
 
     @property
     def slot(self) -> int | None:

@@ -13,9 +13,9 @@ _TOKEN = re.compile(
     r"""(?P<text>'[^']*'|"[^"]*")|`(?P<odd>[^`]+)`|(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?![\w.])"""
     r"|(?P<name>\w+(?:\.\w+)*)(?P<call>\s*\()?|(?P<sign>\*\*|[<>=!]=|[-+*/%<>(),\s])|(?P<other>&&|\|\||.)"
 )
-_KEYWORDS = {"and": "and", "or": "or", "not": "not", "if": "if", "else": "else", "in": "in"}
-_KEYWORDS |= {"true": "True", "false": "False"}
-_MENDS = {"=": "==", "&&": "and", "&": "and", "||": "or", "|": "or", "!": "not", "^": "**", "−": "-"}
+KEYWORDS = {"and": "and", "or": "or", "not": "not", "if": "if", "else": "else", "in": "in"}
+KEYWORDS |= {"true": "True", "false": "False"}
+_CORRECTIONS = {"=": "==", "&&": "and", "&": "and", "||": "or", "|": "or", "!": "not", "^": "**", "−": "-"}
 
 
 def parse(text: str) -> tuple[ast.expr, list[str]]:
@@ -34,8 +34,8 @@ def parse(text: str) -> tuple[ast.expr, list[str]]:
 
 def _disguised(token: re.Match[str], words: list[str]) -> str:
     if other := token["other"]:
-        mend = f"; write `{_MENDS[other]}`" if other in _MENDS else ""
-        raise InputError(f"{quoted(other)} has no meaning in an expression{mend}")
+        advice = f"; write `{_CORRECTIONS[other]}`" if other in _CORRECTIONS else ""
+        raise InputError(f"{quoted(other)} has no meaning in an expression{advice}")
     if token["number"]:
         if not float(token["number"]) <= FINITE[1]:
             raise InputError(f"{quoted(token['number'])} is too large a number")
@@ -43,7 +43,7 @@ def _disguised(token: re.Match[str], words: list[str]) -> str:
     if token["sign"]:
         return token["sign"] if token["sign"].strip() else " "
     call = token["call"] or ""
-    if keyword := _KEYWORDS.get((token["name"] or "").lower()):
+    if keyword := KEYWORDS.get((token["name"] or "").lower()):
         return f" {keyword} {call.strip()}"
     words.append(token["text"][1:-1] if token["text"] else token["odd"] or token["name"])
     return f" {'L' if token['text'] else 'N'}{len(words) - 1}{call.strip()} "

@@ -9,8 +9,10 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ...core.errors import FileMistakes, InputError, Mistake, quoted, unknown
+from ...core.tags import Value
+from .constants import with_constants
 from .text import MEBIBYTE, WORKBOOK_MARKS, as_saved, decode, packed, read_bytes, read_text
-from .yaml_tree import Items, Mapping, parse_yaml
+from .yaml_tree import Items, Mapping, Place, parse_yaml
 
 LARGEST_FILE = 4 * MEBIBYTE
 Where = tuple[str | int, ...]
@@ -27,6 +29,8 @@ class Document:
         self.text = read_text(path, LARGEST_FILE) if text is None else text
         self._given = files or {}
         self.files: dict[str, str] = {}  # those that it names
+        self.included: list[str] = []  # those among them that are parts of this one
+        self.constants: dict[str, Value] = {}
         self.mistakes: list[Mistake] = []
         self.tree = parse_yaml(self.text, str(path))
 
@@ -47,19 +51,26 @@ class Document:
         self.finish()
 
     def line(self, where: Where) -> int:
+        return self.place(where).line
+
+    def place(self, where: Where) -> Place:
         return self._locate(where)[0]
 
-    def _locate(self, where: Where) -> tuple[int, list[str]]:
-        node, line, keys = self.tree, 1, []
+    def cite(self, place: Place) -> str:
+        """For a message. The file is named only where there are several."""
+        return f"line {place.line}" + f" of {place.file}" * bool(self.included)
+
+    def _locate(self, where: Where) -> tuple[Place, list[str]]:
+        node, place, keys = self.tree, Place(str(self.path), 1), []
         for key in where:
-            if isinstance(node, Mapping | Items) and key in node.lines:
-                line, node = node.lines[key], node[key]  # pyright: ignore
+            if isinstance(node, Mapping | Items) and key in node.places:
+                place, node = node.places[key], node[key]  # pyright: ignore
                 keys.append(str(key + 1) if isinstance(key, int) else key[:70])
-        return line, keys
+        return place, keys
 
     def report(self, where: Where, message: str) -> None:
-        line, keys = self._locate(where)
-        self.mistakes.append(Mistake(str(self.path), line, " > ".join(keys), message))
+        place, keys = self._locate(where)
+        self.mistakes.append(Mistake(*place, " > ".join(keys), message))
 
     @contextmanager
     def at(self, *where: str | int) -> Iterator[None]:
@@ -71,6 +82,8 @@ class Document:
 
     def validate(self, model: type[Model], data: Any, where: Where, also: Iterable[str] = ()) -> Model | None:
         """`data` as a `model`, or None with the mistakes noted. `also` are other keys allowed beside its own."""
+        if self.constants:
+            data = with_constants(data, model, self.constants)
         try:
             return model.model_validate({} if data is None else data, context={"read": self.attach})
         except ValidationError as error:
@@ -79,6 +92,8 @@ class Document:
         for problem in sorted(problems, key=lambda problem: problem["type"] != "extra_forbidden"):
             place = (*where, *problem["loc"])
             message = explain(problem, [*_keys_at(model, problem["loc"][:-1]), *also])
+            if self.constants and problem["type"] in ("float_parsing", "int_parsing", "bool_parsing"):
+                message += f": {unknown('constant', problem['input'], self.constants)}"
             if problem["type"] == "missing":
                 # A misspelt key is one mistake, not an unknown key and a missing one.
                 if not any(f"did you mean {problem['loc'][-1]!r}" in said for said in misspelt):
@@ -102,9 +117,7 @@ class Document:
         return as_saved(self._attach(name, keep))
 
     def _attach(self, name: str, as_text: Callable[[bytes, Path], str]) -> str:
-        relative = PurePosixPath(name.replace("\\", "/"))
-        if relative.is_absolute() or ".." in relative.parts or ":" in name or "\0" in name:
-            raise InputError(f"{quoted(name)} must be in this file's folder, or below it")
+        relative = path_below(name)
         if name in self._given:
             self.files[name] = self._given[name]
         elif self._sealed:
@@ -117,6 +130,14 @@ class Document:
     def finish(self) -> None:
         if self.mistakes:
             raise FileMistakes(self.mistakes)
+
+
+def path_below(name: str) -> PurePosixPath:
+    """The path of a file that a plant file names, which may not lead out of its folder."""
+    relative = PurePosixPath(name.replace("\\", "/"))
+    if relative.is_absolute() or ".." in relative.parts or ":" in name or "\0" in name:
+        raise InputError(f"{quoted(name)} must be in this file's folder, or below it")
+    return relative
 
 
 def explain(problem: ErrorDetails, keys: Iterable[str] = ()) -> str:

@@ -6,7 +6,8 @@ from typing import Any
 
 from ...core.errors import InputError, quoted, unknown
 from .document import Document, Where
-from .yaml_tree import LONGEST_VALUE, MOST_VALUES, Items, Mapping
+from .includes import combine
+from .yaml_tree import LONGEST_VALUE, MOST_VALUES, Items, Mapping, count_values
 
 SECTIONS = ("devices", "tags", "blocks", "alarms", "trends")
 _PLACEHOLDER = re.compile(r"\$(?:(\$)|([A-Za-z_]\w*)|\(([^()]*)\)|\{([^{}]*)\})")
@@ -38,23 +39,24 @@ def expand_templates(document: Document) -> None:
 
 
 def names_made(template: dict[str, Any], name: str) -> list[str]:
-    """What a name within a sound template becomes in each copy."""
+    """What a name within a valid template becomes in each copy."""
     return [str(_substitute(name, copy)) for copy in template["each"]]
 
 
 def _merge(document: Document, where: Where, entries: Mapping) -> None:
     section = str(where[-1])
     if document.tree.get(section) is None:
-        document.tree[section], document.tree.lines[section] = Mapping(entries.line), entries.line
+        document.tree.put(section, Mapping(), document.place(where))
     target = document.tree[section]
     if not isinstance(target, Mapping):
         return  # reported when the section is checked
     for name, entry in entries.items():
-        if name in target:
-            lines = f"on line {target.lines[name]} and by the template on line {entries.lines[name]}"
+        place, earlier = entries.places[name], target.places.get(name)
+        if earlier and earlier.file == place.file:
+            lines = f"on line {earlier.line} and by the template on line {place.line}"
             document.report((section, name), f"is made twice, {lines}; a template's names need a `$` part")
         else:
-            target[name], target.lines[name] = entry, entries.lines[name]
+            combine(document, target, name, entry, place, (section,))
 
 
 class _Filler:
@@ -65,18 +67,18 @@ class _Filler:
     def fill(self, node: Any, copy: dict[str, Any], where: Where) -> Any:
         if isinstance(node, Mapping):
             self._count(where, 1, 0)
-            mapping = Mapping(node.line)
+            mapping = Mapping()
             for key, value in node.items():
                 name = str(self.fill(key, copy, (*where, key)))
                 if name in mapping:
                     self._document.report((*where, key), f"{quoted(name)} is made twice")
-                mapping[name], mapping.lines[name] = self.fill(value, copy, (*where, key)), node.lines[key]
+                mapping.put(name, self.fill(value, copy, (*where, key)), node.places[key])
             return mapping
         if isinstance(node, Items):
             self._count(where, 1, 0)
-            items = Items(node.line)
+            items = Items()
             items.extend(self.fill(value, copy, (*where, place)) for place, value in enumerate(node))
-            items.lines = node.lines
+            items.places = node.places
             return items
         if isinstance(node, str) and "$" in node:
             try:
@@ -84,7 +86,7 @@ class _Filler:
             except InputError as error:
                 self._document.report(where, str(error))
                 self._document.finish()  # whatever else is wrong would follow from this
-        self._count(where, _size(node), len(node) if isinstance(node, str) else 0)
+        self._count(where, count_values(node), len(node) if isinstance(node, str) else 0)
         return node
 
     def _count(self, where: Where, values: int, characters: int) -> None:
@@ -93,12 +95,6 @@ class _Filler:
         if self._values > MOST_VALUES or self._characters > _MOST_CHARACTERS:
             self._document.report(where[:2], f"makes too much; the limit is {MOST_VALUES:,} values")
             self._document.finish()
-
-
-def _size(node: Any) -> int:
-    if isinstance(node, dict | list):
-        return 1 + sum(map(_size, node.values() if isinstance(node, dict) else node))
-    return 1
 
 
 def _substitute(text: str, copy: dict[str, Any]) -> Any:

@@ -1,8 +1,8 @@
-"""YAML as plain dicts and lists that know their lines. Only data is built: no tags, no objects."""
+"""YAML as plain dicts and lists that know their files and lines. Only data is built: no tags, no objects."""
 
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError
@@ -30,18 +30,30 @@ _HINTS = {
 }
 
 
+class Place(NamedTuple):
+    file: str
+    line: int
+
+
 class Mapping(dict[str, Any]):
-    def __init__(self, line: int = 1) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.line = line
-        self.lines: dict[str, int] = {}
+        self.places: dict[str, Place] = {}
+
+    def put(self, key: str, value: Any, place: Place) -> None:
+        self[key], self.places[key] = value, place
+
+    def copy(self) -> "Mapping":
+        other = Mapping()
+        other.update(self)
+        other.places.update(self.places)
+        return other
 
 
 class Items(list[Any]):
-    def __init__(self, line: int = 1) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.line = line
-        self.lines: dict[int, int] = {}
+        self.places: dict[int, Place] = {}
 
 
 def parse_yaml(text: str, file: str) -> Any:
@@ -60,6 +72,12 @@ def parse_yaml(text: str, file: str) -> Any:
     except AssertionError:  # how the library refuses an unknown %YAML directive
         mistake = Mistake(file, 1, "", "this version of YAML is not known; remove the %YAML line")
     raise FileMistakes([mistake])
+
+
+def count_values(node: Any) -> int:
+    if isinstance(node, dict | list):
+        return 1 + sum(map(count_values, node.values() if isinstance(node, dict) else node))
+    return 1
 
 
 def scalar(text: str) -> Any:
@@ -117,23 +135,23 @@ class _Builder:
                 raise self._mistake(event, f"this value is too long; the limit is {LONGEST_VALUE:,} characters")
             value = event.value if event.style or event.ctag else scalar(event.value.strip())
         elif isinstance(event, events.SequenceStartEvent):
-            value = self._items(event, depth)
+            value = self._items(depth)
         else:
-            value = self._mapping(event, depth)
+            value = self._mapping(depth)
         if event.anchor:
             self._anchors[event.anchor] = (value, self._count - count_before, self._deepest - depth)
         self._deepest = max(self._deepest, deepest_before)
         return value
 
-    def _items(self, start: Any, depth: int) -> Items:
-        items = Items(start.start_mark.line + 1)
+    def _items(self, depth: int) -> Items:
+        items = Items()
         while not isinstance(event := next(self._events), events.SequenceEndEvent):
-            items.lines[len(items)] = event.start_mark.line + 1
+            items.places[len(items)] = Place(self._file, event.start_mark.line + 1)
             items.append(self._value(event, depth + 1))
         return items
 
-    def _mapping(self, start: Any, depth: int) -> Mapping:
-        mapping, merged = Mapping(start.start_mark.line + 1), []
+    def _mapping(self, depth: int) -> Mapping:
+        mapping, merged = Mapping(), []
         while not isinstance(event := next(self._events), events.MappingEndEvent):
             if not isinstance(event, events.ScalarEvent):
                 self._value(event, depth + 1)  # so that too deep a nest is named as that
@@ -144,11 +162,11 @@ class _Builder:
                 if not all(isinstance(other, Mapping) for other in merged):
                     raise self._mistake(event, "`<<` merges mappings only")
             elif key in mapping:
-                raise self._mistake(event, f"{quoted(key)} is already given on line {mapping.lines[key]}")
+                raise self._mistake(event, f"{quoted(key)} is already given on line {mapping.places[key].line}")
             else:
-                mapping[key], mapping.lines[key] = value, event.start_mark.line + 1
+                mapping.put(key, value, Place(self._file, event.start_mark.line + 1))
         for other in merged:
             for key in other:
                 if key not in mapping:
-                    mapping[key], mapping.lines[key] = other[key], other.lines[key]
+                    mapping.put(key, other[key], other.places[key])
         return mapping

@@ -24,12 +24,12 @@ def _parse_size(size: object) -> int:
 def _server_address(url: str) -> str:
     try:
         parts = urlsplit(url := url.strip())
-        sound = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+        valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
     except ValueError:
         raise InputError("must be like http://HOST:8086") from None
     if "@" in parts.netloc or parts.query or parts.fragment:
         raise InputError("must hold no password and no query; the token comes from the variable that `token_env` names")
-    if not sound or re.search(r"\s", url):
+    if not valid or re.search(r"\s", url):
         raise InputError(f"must be like http://HOST:8086, not {quoted(url)}")
     return url.rstrip("/").removesuffix("/api/v2/write")
 

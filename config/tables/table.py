@@ -147,8 +147,8 @@ class Table:
             whole = np.round(seconds)  # a spreadsheet's days are rounded
             return Times(whole if np.abs(seconds - whole).max() < 0.05 else np.round(seconds, 3), True)
         if dates_only and unit not in _SECONDS_IN:
-            mend = f"write dates, or name the unit in the header, like `{column} (h)`"
-            raise self.error(0, f"column {quoted(column)} holds plain numbers; {mend}")
+            advice = f"write dates, or name the unit in the header, like `{column} (h)`"
+            raise self.error(0, f"column {quoted(column)} holds plain numbers; {advice}")
         return Times(numbers * _SECONDS_IN.get(unit, 1))
 
 

@@ -121,7 +121,7 @@ class _Wiring:
         return _Draft(BlockPlan(name, block_type, task, description, parameters, wired, {}, {}, {}, {}), block, written)
 
     def _wired_to(self, written: Any) -> Wired:
-        if not isinstance(written, str):
+        if not isinstance(written, str) or written.strip() in self._document.constants:
             return "constant"
         slot = self._table.slots.get(written.strip())
         if slot is not None:
@@ -152,7 +152,7 @@ class _Wiring:
     def _claim(self, draft: _Draft, port: str, key: str | None, target: Any) -> int | None:
         table, declared, where = self._table, draft.port(port, key), draft.where(port, key)
         own_name = f"{draft.plan.name}.{key or port}"
-        writer = f"{draft.plan.name} on line {self._document.line(where)}"
+        writer = f"{draft.plan.name} on {self._document.cite(self._document.place(where))}"
         try:
             if target is None and own_name not in table.slots:
                 slot = table.add(Tag(own_name, description=declared.description, source="block"), writer)
@@ -200,8 +200,8 @@ class _Wiring:
 
     def _report_loop(self, loop: list[str]) -> None:
         path = " → ".join([*loop[:8], *["…"] * (len(loop) > 8), loop[0]])
-        mend = "read one of its tags as previous(TAG), or put a `lag` or a `dead-time` in it"
-        self._document.report(("blocks", loop[0]), f"a loop of wiring with no delay: {path}; {mend}")
+        advice = "read one of its tags as previous(TAG), or put a `lag` or a `dead-time` in it"
+        self._document.report(("blocks", loop[0]), f"a loop of wiring with no delay: {path}; {advice}")
 
     def _wire_inputs(self, draft: _Draft) -> None:
         plan, table = draft.plan, self._table

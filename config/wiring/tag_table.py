@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from ...core.errors import InputError, quoted, unknown
@@ -111,7 +112,9 @@ class TagTable:
         if name in self.broken or (name not in self.slots and not self.broken.isdisjoint(owners)):
             raise AlreadyReported
         if name not in self.slots:
-            known = (tag for tag in self.slots if not tag.startswith(SIMULATOR_PREFIX))
+            if name in self.document.constants:
+                raise InputError(f"{name} is a constant, and a tag is needed here")
+            known = (tag for tag in chain(self.document.constants, self.slots) if not tag.startswith(SIMULATOR_PREFIX))
             slow = len(self.document.mistakes) > 50  # suggestions for mistakes that no one will see
             raise InputError(unknown("tag", name, () if slow else known))
         return self.slots[name]
@@ -126,7 +129,7 @@ class TagTable:
             elif written.strip() in self.slots:
                 found = tag_expression(*self.lookup(written.strip()))
             else:
-                found = compile_expression(written, self.lookup)
+                found = compile_expression(written, self.lookup, constants=self.document.constants)
             if kind and found.kind != kind:
                 raise InputError(f"needs a {kind}, but {quoted(found.text)} is a {found.kind}")
             if found.constant and found.bind(())() is None:

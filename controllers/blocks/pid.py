@@ -44,15 +44,16 @@ class Pid(Block):
     sp: float | None = Input("The setpoint", unit="[pv]", answers={"feedback": "achieved", "ignored": "off_cascade"})
     feedforward: float | None = Input("Added to the output; held while bad", unit="[out]", default=0.0)
     feedback: float | None = Input(
-        "What has become of the output; the integral does not run on ahead of it. Found unaided behind a `pid` or a "
-        "`rate-limit`",
+        "What has become of the output; the integral does not run on ahead of it. Wired automatically behind a "
+        "`pid` or a `rate-limit`",
         **_ANSWER,
     )
     reset_feedback: float | None = Input(
-        "The signal chosen in the output's place; the integral follows it. Found unaided behind a `select`", **_ANSWER
+        "The signal chosen in the output's place; the integral follows it. Wired automatically behind a `select`",
+        **_ANSWER,
     )
     ignored: bool | None = Input(
-        "While true, the output follows `feedback`. Found unaided behind a `pid`",
+        "While true, the output follows `feedback`. Wired automatically behind a `pid`",
         default=False,
         delayed=True,
         answer_to="out",

@@ -51,7 +51,7 @@ class Select(Block):
 
 
 class Ratio(Block):
-    """A ratio station: input × ratio + bias."""
+    """Keeps one flow in proportion to another: input × ratio + bias."""
 
     type_name = "ratio"
 

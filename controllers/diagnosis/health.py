@@ -199,7 +199,7 @@ def _note_motion(
         swing = _quantity(cycle.amplitude, difference_unit(record.pv_unit))
         text = f"It oscillates by ±{swing}, with a period of {_duration(health.period)}."
         advice = "The setpoint swings with the same period: look at whatever sets it." * driven
-        advice = "Mend the valve first." if sticking else advice
+        advice = "Repair the valve first." if sticking else advice
         health.note("oscillating", (35 if driven else 55) + min(float(np.std(op)), 15), text, advice)
 
 

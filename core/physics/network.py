@@ -115,7 +115,7 @@ class Network(Settings):
         places = [("the source", self.source)]
         places += [(f"section {number}", node) for number, each in self.sections.items() for node in each.between]
         places += [(f"consumer {quoted(name)}", each.node) for name, each in self.consumers.items()]
-        places += [(f"station {quoted(name)}", each.node) for name, each in self.stations.items()]
+        places += [(f"metering point {quoted(name)}", each.node) for name, each in self.stations.items()]
         strays = [f"{who}: {unknown('node', node, self.nodes)}" for who, node in places if node not in self.nodes]
         if strays:
             raise InputError("; ".join(strays[:5]))
@@ -141,7 +141,7 @@ class Network(Settings):
     def _check_stations(self) -> None:
         taken: dict[tuple[int, str], str] = {}
         for name, station in self.stations.items():
-            who, section = f"station {quoted(name)}", self.sections.get(station.section)
+            who, section = f"metering point {quoted(name)}", self.sections.get(station.section)
             if section is None:
                 raise InputError(f"{who}: there is no section {station.section}")
             if station.node not in section.between:
@@ -154,7 +154,9 @@ class Network(Settings):
                 raise InputError(f"{who} is at the source, so it needs both temperatures and at least one flow")
         for number, section in self.sections.items():
             if self.source in section.between and (number, self.source) not in taken:
-                raise InputError(f"section {number} leaves the source, so it needs a station at {quoted(self.source)}")
+                raise InputError(
+                    f"section {number} leaves the source, so it needs a metering point at {quoted(self.source)}"
+                )
 
     def walk(self) -> list[tuple[int, str, str]]:
         """Each section's number, near node and far node, depth first from the source."""

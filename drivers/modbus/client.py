@@ -8,7 +8,8 @@ from ...core.errors import InputError
 from ..driver import Driver
 from ..link import Link
 from .errors import NoAnswer
-from .settings import ModbusPoint, ModbusRtuDevice, ModbusRtuOverTcpDevice, ModbusTcpDevice
+from .point import ModbusPoint
+from .settings import ModbusRtuDevice, ModbusRtuOverTcpDevice, ModbusTcpDevice
 from .unit import Unit
 
 _LONGEST_IDLE_RETRY = 1.0  # s between tries, while there is no one else on the line to hold up

@@ -9,9 +9,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ...core.errors import InputError, quoted
 from ...core.settings import Settings
-from ...core.tags import Kind, Tag
+from ...core.tags import Kind
 from ...core.units import Duration, Period
-from ..driver import Address
 
 Order = Literal["ABCD", "CDAB", "BADC", "DCBA"]
 Table = Literal["coil", "discrete", "input", "holding"]
@@ -119,23 +118,6 @@ class Register(Settings):
         table, address = self.place
         bits = range(16) if self.bit is None else (self.bit,)
         return [(table, address + word, bit) for word in range(self.size) for bit in bits]
-
-
-class ModbusPoint(Register, Address):
-    def check_output(self) -> None:
-        if self.place[0] in ("discrete", "input"):
-            raise InputError(f"the {self.place[0]} table is read-only; an output needs `coil` or `holding`")
-
-    def check_tag(self, tag: Tag, output: bool) -> None:
-        from .codec import Codec
-
-        if tag.kind == "label" and not tag.labels:
-            raise InputError("a label in a register needs its `labels`, which are numbered from 0")
-        if output and tag.safe is not None:
-            try:
-                Codec(self, tag).encode(tag.safe)
-            except InputError as error:
-                raise InputError(f"its `safe` value could never be written: {error}") from None
 
 
 class ModbusDevice(Settings):

@@ -118,11 +118,16 @@ class Connector:
             on_failure(error)
             raise
         finally:
-            with contextlib.suppress(Exception):
-                async with asyncio.timeout(min(device.timeout, 0.5)):
-                    if connected:
-                        await client.disconnect()
-            client.disconnect_socket()
+            protocol = client.uaclient.protocol
+            try:
+                with contextlib.suppress(Exception):
+                    async with asyncio.timeout(min(device.timeout, 0.5)):
+                        if connected:
+                            await client.disconnect()
+            finally:
+                # The library does not close a socket if it was interrupted while opening it.
+                if protocol and protocol.transport:
+                    protocol.transport.abort()
 
     async def _secure(self, client: Client) -> None:
         if not (self._identity and self._trusted):

@@ -38,7 +38,7 @@ def _options(
 
 
 def application() -> typer.Typer:
-    bundled = ", ".join(sorted(path.stem for path in _PLANTS.glob("*.yaml")))
+    bundled = ", ".join(sorted(folder.name for folder in _PLANTS.iterdir()))
     app = typer.Typer(
         cls=_Commands,
         callback=_options,

@@ -40,7 +40,7 @@ def probe(
     from ...drivers.modbus import settings
     from ...drivers.modbus.errors import NoAnswer, Rejected
     from ...drivers.modbus.probe import decodings, read_some
-    from ..terminal import print_table
+    from ..support.terminal import print_table
 
     if address is None and reference is None:
         raise InputError("give --address, counted from zero, or --reference, such as 40001")

@@ -12,14 +12,13 @@ from ...core.errors import InputError, quoted
 from .options import PlantArgument
 
 commands = typer.Typer()
-SCHEMA_FILE = "plant.schema.json"
 
 
 @commands.command()
 def check(plant: PlantArgument) -> None:
     """Check a plant file, and list all its mistakes."""
     from ...config import load_plant
-    from ..web.picture import picture_of
+    from ..station.web.picture import picture_of
 
     loaded = load_plant(plant)
     if (picture := picture_of(loaded)) and picture.problems:
@@ -27,7 +26,7 @@ def check(plant: PlantArgument) -> None:
         raise typer.Exit(1)
     parts = {"tag": loaded.tags, "block": loaded.blocks, "alarm": loaded.alarms, "device": loaded.devices}
     counts = ", ".join(f"{len(part)} {noun}{'s' * (len(part) != 1)}" for noun, part in parts.items())
-    print(f"{loaded.name} is sound: {counts}")
+    print(f"{loaded.name} is valid: {counts}")
 
 
 @commands.command()
@@ -49,27 +48,21 @@ def new(
     """
     from ...config import load_plant
     from ...config.describing.json_schema import plant_schema
+    from ...config.editing.copying import SCHEMA_FILE, copy_of
     from ...config.loader import STARTER
     from ...config.reading.text import as_saved
-    from ..files import replacing
+    from ..support.files import replacing
 
     path = Path(name if name.lower().endswith((".yaml", ".yml")) else f"{name}.yaml")
     if not re.fullmatch(r"\w[\w .-]{0,99}", path.stem):
         raise InputError(f"{quoted(path.stem)} cannot be a plant's name; use letters, digits, `_` and `-`")
-    original = load_plant(source or STARTER)
-    beside = {path.parent / other: text for other, text in original.files.items()}
-    for target in (path, *beside):
-        if target.exists() and (target == path or target.read_bytes() != as_saved(beside[target])):
-            raise InputError(f"{target} already exists; nothing was written")
-
-    text = re.sub(r"(?m)^# yaml-language-server:.*\n", "", original.text)
-    text = re.sub(r"(?m)^name\s*:.*$", lambda _: f"name: {json.dumps(path.stem, ensure_ascii=False)}", text, count=1)
-    files = beside | {path.parent / SCHEMA_FILE: json.dumps(plant_schema())}
-    for target, content in (files | {path: f"# yaml-language-server: $schema={SCHEMA_FILE}\n{text}"}).items():
+    files = copy_of(load_plant(source or STARTER), path)
+    for target, content in ({path.parent / SCHEMA_FILE: json.dumps(plant_schema())} | files).items():
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"{target.parent}: cannot be made: {error.strerror}") from None
         with replacing(target) as file:
             file.buffer.write(as_saved(content))
-    print(f"Wrote {path}. Try it with: heatloop demo {shlex.quote(path.as_posix())}")
+    beside = f", with {', '.join(str(other) for other in files if other != path)}" * (len(files) > 1)
+    print(f"Wrote {path}{beside}. Try it with: heatloop demo {shlex.quote(path.as_posix())}")

@@ -11,7 +11,7 @@ from ...core.errors import InputError, unknown
 from .options import PlantArgument, duration_option, pair
 
 if TYPE_CHECKING:
-    from ..rig.bench import Bench
+    from ..testing.rig.bench import Bench
 
 commands = typer.Typer()
 
@@ -51,10 +51,10 @@ def rig(
     import socket
 
     from ...config import load_plant
-    from ..logs import start_logging
-    from ..rig.bench import Bench
-    from ..rig.serving import Ports, run_rig
     from ..simulation.batch import parse_change
+    from ..support.logs import start_logging
+    from ..testing.rig.bench import Bench
+    from ..testing.rig.serving import Ports, run_rig
 
     loaded = load_plant(plant)
     if not loaded.devices:
@@ -83,7 +83,7 @@ def _fault(bench: "Bench", text: str) -> tuple[float, Callable[[], None]]:
     from pydantic import ValidationError
 
     from ...config.reading.document import explain
-    from ..rig.bench import LinkFault
+    from ..testing.rig.bench import LinkFault
 
     device, rest = pair("--fault", "DEVICE=KIND[@TIME]", text)
     written, timed, when = rest.partition("@")
@@ -98,3 +98,12 @@ def _fault(bench: "Bench", text: str) -> tuple[float, Callable[[], None]]:
     except ValidationError as error:
         raise InputError(f"--fault: {explain(error.errors()[0])}") from None
     return time, partial(bench.set_fault, device if device in bench.faults else None, fault)
+
+
+@commands.command("rig-child", hidden=True)
+def rig_child(role: str, folder: Path) -> None:
+    """One of the two processes that a test on the rig starts."""
+    from ..station.process import run_station
+    from ..testing.rig.child import run_child
+
+    run_child(role, folder, run_station)

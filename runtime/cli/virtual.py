@@ -47,9 +47,9 @@ def simulate(
     """Run a plant on its simulator, as fast as it will go."""
     from ...config import load_plant
     from ...config.weather import read_weather
-    from ..files import replacing
     from ..simulation.batch import Batch, parse_change
-    from ..terminal import progress_bar
+    from ..support.files import replacing
+    from ..support.terminal import progress_bar
 
     loaded, seconds, outdoors = load_plant(plant), duration_option("--for", duration), None
     if weather:
@@ -77,7 +77,7 @@ def simulate(
 
 def _print_summary(summary: "Summary") -> None:
     from ...core.units import format_duration
-    from ..terminal import print_table
+    from ..support.terminal import print_table
 
     print_table(summary.HEADER, [trace.figures() for trace in summary.traces.values()])
     raised = [(at, event) for at, event in summary.events if (event.kind, event.action) == ("alarm", "raised")]
@@ -106,10 +106,10 @@ def test(
     rig: Annotated[str | None, typer.Option(metavar="URL", help="The rig behind the instance at --on.")] = None,
 ) -> None:
     """Play scenarios: timed actions and expectations."""
-    from ..files import replacing
-    from ..simulation.junit import junit_xml
-    from ..simulation.scenarios import play
+    from ..support.files import replacing
+    from ..testing.junit import junit_xml
     from ..testing.places import Place
+    from ..testing.scenarios import play
 
     place, loaded = Place(on, rig), _load_scenarios(scenarios)
     check_outputs([path for each in loaded for path in (each.path, *files_of(each.plant))], junit=junit)

@@ -106,7 +106,7 @@ class Guide:
         if found.best.model.gain * present.signed_gain < 0:
             raise Refused(
                 f"the measurement {'rose' if found.best.model.gain > 0 else 'fell'} with the output, which is against "
-                f"`action: {present.action}`. Mend the plant file; or, if the test was disturbed, repeat it"
+                f"`action: {present.action}`. Correct the plant file; or, if the test was disturbed, repeat it"
             )
         slot, (low, high) = loop.plan.inputs["pv", None].slot, loop.parameter("limits")
         span = None if slot is None else loop.plant.tags[slot].range

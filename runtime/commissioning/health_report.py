@@ -4,7 +4,7 @@ import numpy as np
 
 from ...controllers.diagnosis.health import Health, LoopRecord
 from ...core.units import format_duration
-from ..reports import Report
+from ..support.reports import Report
 
 _MOST_PLOTTED = 5000
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from ...controllers.tuning.identify import Identified
 from ...controllers.tuning.proposal import fit_curves
-from ..reports import Report
-from ..terminal import print_table
+from ..support.reports import Report
+from ..support.terminal import print_table
 
 _GAINS = ("", "gain", "Ti (s)", "Td (s)", "peak sensitivity", "gain margin", "phase margin", "delay margin (s)")
 _FORMS = {

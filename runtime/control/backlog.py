@@ -4,7 +4,7 @@ import asyncio
 from collections import deque
 
 from ...core.frames import Frame
-from ..link import Briefing, Numbered, pack
+from ..scan.link import Briefing, Numbered, pack
 from .heap import in_the_builder
 
 MOST_VALUES = 4_000_000

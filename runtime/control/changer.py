@@ -10,11 +10,11 @@ from ...config import Plant
 from ...config.editing.changes import Comparison, compare, load_successor
 from ...core.errors import InputError, Refused
 from ...core.frames import Command, Event, Frame, Reply, Samples
-from ..field import Field
+from ..field.contract import Field
+from ..history.versions import Versions, revision_of
+from ..scan.continuity.handover import Handover
 from ..scan.engine import Engine
-from ..scan.handover import Handover
 from .heap import building_a_plant, in_the_builder
-from .versions import Versions, revision_of
 
 log = logging.getLogger(__name__)
 Answer = Callable[[Reply], None]

@@ -18,11 +18,11 @@ from pathlib import Path
 from ...config import Plant
 from ...config.plant import INTERRUPTED
 from ...core.frames import Command, Frame, Reply
-from ..field import Field
-from ..link import Briefing
-from ..replay.tape import Tape
+from ..field.contract import Field
+from ..field.simulated import SimulatedField
 from ..scan.engine import Engine
-from ..simulation.field import SimulatedField
+from ..scan.link import Briefing, StationEntry
+from ..scan.tape import Tape
 from . import systemd
 from .changer import Changer, Rewired
 from .keeper import Keeper
@@ -40,7 +40,9 @@ _NOTICE_STANDS = 60.0  # s for which a start's or a stall's alarm stays active; 
 
 
 class Control:
-    def __init__(self, plant: Plant, field: Field, data: Path, listener: socket.socket, speed: float = 1.0) -> None:
+    def __init__(
+        self, plant: Plant, field: Field, data: Path, station: StationEntry, listener: socket.socket, speed: float = 1.0
+    ) -> None:
         self.field, self.speed = field, speed
         self.engine = Engine(plant)
         self._first_plant, self._wiring = plant, field  # after an on-line change, `_wiring` stands before the field
@@ -53,7 +55,8 @@ class Control:
         self._tape = Tape()
         self._started = time.time()
         self._stopping = asyncio.Event()
-        self.station = StationLink(Briefing(plant, data, self._simulated, uuid.uuid4().hex), listener, self._receive)
+        briefing = Briefing(plant, data, self._simulated, uuid.uuid4().hex)
+        self.station = StationLink(station, briefing, listener, self._receive)
         file = RetainedFile(data, plant.name, self._simulated)
         self._keeper = Keeper(self.engine, file, self.tell, self.station.publish)
         timeout = plant.settings.supervision.watchdog or max(5 * plant.period, 1.0)

@@ -12,8 +12,8 @@ from typing import Any
 from ...config.plant import MEMORY_LOST
 from ...core.frames import Command, Reply
 from ...core.units import format_duration
+from ..scan.continuity.memory import recall, remember_for_restart, remember_settings
 from ..scan.engine import Engine
-from ..scan.memory import recall, remember_for_restart, remember_settings
 from .retained import Damaged, Retained, RetainedFile
 
 log = logging.getLogger(__name__)

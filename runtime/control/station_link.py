@@ -14,8 +14,7 @@ from typing import Any
 
 from ...config import Plant
 from ...core.frames import Command, Reply
-from ..link import Briefing, Health, Progress, Stop, receive, send
-from ..station.process import run_station
+from ..scan.link import Briefing, Health, Progress, StationEntry, Stop, receive, send
 from .backlog import Backlog
 
 log = logging.getLogger(__name__)
@@ -24,9 +23,11 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 0.2, 30.0  # s between restarts
 
 
 class StationLink:
-    def __init__(self, briefing: Briefing, listener: socket.socket, on_command: Callable[[Command], None]) -> None:
+    def __init__(
+        self, entry: StationEntry, briefing: Briefing, listener: socket.socket, on_command: Callable[[Command], None]
+    ) -> None:
         self.serving = asyncio.Event()
-        self._listener, self._on_command = listener, on_command
+        self._entry, self._listener, self._on_command = entry, listener, on_command
         # The first is being served. There is a second only just after an on-line change.
         self._backlogs = deque([Backlog(briefing)])
         self._health: Health | None = None
@@ -86,7 +87,7 @@ class StationLink:
     async def _run_one_station(self, backlog: Backlog) -> None:
         ours, theirs = socket.socketpair()
         context = multiprocessing.get_context("spawn")
-        process = context.Process(target=run_station, args=(theirs, self._listener), name="station", daemon=True)
+        process = context.Process(target=self._entry, args=(theirs, self._listener), name="station", daemon=True)
         try:
             with theirs:
                 await asyncio.to_thread(process.start)

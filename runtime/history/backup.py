@@ -7,8 +7,8 @@ import tempfile
 from pathlib import Path
 
 from ...core.errors import InputError
-from .database import FILE_NAME
 from .reader import reading
+from .storage.database import FILE_NAME
 
 _LEFT_OUT = shutil.ignore_patterns(f"{FILE_NAME}*", "history.damaged-*", "*lock", "*.new", "*.partial")
 

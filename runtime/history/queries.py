@@ -10,10 +10,10 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.tags import Value
 from ...core.units import format_duration
-from .database import LASTING, WIDTHS
 from .reader import Reader, Series, reading
-from .rollups import increases
-from .samples import Rows, joined
+from .storage.database import LASTING, WIDTHS
+from .storage.rollups import increases
+from .storage.samples import Rows, joined
 
 Statistic = Literal["mean", "min", "max", "last"]
 MOST_TOTALS = 5_000

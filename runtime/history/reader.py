@@ -15,10 +15,10 @@ import numpy as np
 
 from ...core.errors import InputError, unknown
 from ...core.tags import Kind, Value
-from . import rollups, samples
-from .database import FILE_NAME, GROUP, LASTING, PIECES, TIMES, WIDTHS, State, open_to_read, storable
-from .rollups import FIELDS, Rollups
-from .samples import Rows, bad_rows, joined
+from .storage import rollups, samples
+from .storage.database import FILE_NAME, GROUP, LASTING, PIECES, TIMES, WIDTHS, State, open_to_read, storable
+from .storage.rollups import FIELDS, Rollups
+from .storage.samples import Rows, bad_rows, joined
 
 _NODES = "SELECT id, level, pruned, layout, serial, count, first, last FROM nodes"
 _ENTRIES = "SELECT time, kind, subject, details FROM journal"

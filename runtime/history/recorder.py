@@ -14,11 +14,11 @@ from typing import Any, TypeVar
 from ...core.errors import InputError
 from ...core.frames import Event, Frame
 from ...core.tags import Value
-from ..link import Briefing
+from ..scan.link import Briefing
 from . import queries
-from .database import FILE_NAME, NotAHistory
 from .reader import Reader, Unreadable, reading
-from .store import Note, Store, is_damage
+from .storage.database import FILE_NAME, NotAHistory
+from .storage.store import Note, Store, is_damage
 
 log = logging.getLogger(__name__)
 COMMIT_EVERY = 1.0  # s
@@ -147,7 +147,7 @@ class Recorder:
         return ""
 
     def _set_aside(self, error: Exception, notes: list[Note]) -> None:
-        """Keep a damaged file for whoever can mend it, so that the next commit starts a new one."""
+        """Keep a damaged file for whoever can put it right, so that the next commit starts a new one."""
         name = f"history.damaged-{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}"
         with contextlib.suppress(OSError):
             for path in sorted(self._briefing.data.glob(f"{FILE_NAME}*"), reverse=True):

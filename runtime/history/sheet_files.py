@@ -6,7 +6,7 @@ from datetime import datetime, timedelta, tzinfo
 from typing import Any, BinaryIO, TextIO
 
 from ...core.errors import InputError
-from ..files import csv_text
+from ..support.files import csv_text
 
 _XLSX_ROWS, _XLSX_COLUMNS = 1_048_575, 16_382  # beside the header and the time
 

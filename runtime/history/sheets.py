@@ -33,8 +33,8 @@ def find_zone(name: str) -> tzinfo:
     try:
         return ZoneInfo(name.strip())
     except (KeyError, ValueError, OSError):
-        mend = unknown("time zone", name, sorted(available_timezones()))
-        raise InputError(mend if "?" in mend else f"{mend}; write it like Europe/Kyiv, UTC or +02:00") from None
+        advice = unknown("time zone", name, sorted(available_timezones()))
+        raise InputError(advice if "?" in advice else f"{advice}; write it like Europe/Kyiv, UTC or +02:00") from None
 
 
 def period(start: str | None, end: str | None, zone: tzinfo) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 from array import array
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from pydantic import Field, ValidationError
 
@@ -12,9 +12,7 @@ from ...core.errors import Refused, quoted
 from ...core.frames import Command, Event, ExperimentStatus
 from ...core.settings import Settings
 from ...core.units import Duration, Limits, Period
-
-if TYPE_CHECKING:
-    from .engine import Engine, RunningBlock
+from .program import Program, RunningBlock
 
 SAMPLES = 1500  # over the whole `duration`, besides those at which the output changes
 MOST_KEPT, KEPT_FOR = 8, 3600.0  # experiments; s
@@ -55,12 +53,12 @@ class _Test:
 
 
 class Experiments:
-    def __init__(self, engine: "Engine") -> None:
-        self._engine = engine
+    def __init__(self, program: Program) -> None:
+        self._program = program
         self.by_block: dict[str, _Test] = {}
         self.statuses: tuple[ExperimentStatus, ...] = ()
 
-    def start(self, running: "RunningBlock", command: Command) -> None:
+    def start(self, running: RunningBlock, command: Command) -> None:
         name, loop, kind = running.plan.name, running.block, command.value
         if not isinstance(loop, Pid) or running.failed:
             raise Refused(f"{name} is not a working PID loop")
@@ -74,7 +72,7 @@ class Experiments:
         except ValidationError as error:
             problem = error.errors()[0]
             raise Refused(f"{problem['loc'][0]}: {explain(problem, Plan.model_fields)}") from None
-        if self._engine.plant.tags[running.plan.outputs["out", None]].protection:
+        if self._program.plant.tags[running.plan.outputs["out", None]].protection:
             raise Refused(f"the output of {name} is part of a protection")
         if not plan.size or (plan.lead_in or 0) >= plan.duration:
             raise Refused("a test needs a size, and a duration longer than its lead-in")
@@ -86,8 +84,8 @@ class Experiments:
             raise Refused(obstacle)
 
         self.by_block.pop(name, None)
-        self.by_block[name] = _Test(kind, plan, self._engine.time, loop.mode, loop.out)
-        self._engine.tell(running, "mode", "manual")
+        self.by_block[name] = _Test(kind, plan, self._program.time, loop.mode, loop.out)
+        self._program.tell(running, "mode", "manual")
         self._show()
 
     def end(self, name: str) -> None:
@@ -102,27 +100,27 @@ class Experiments:
 
     def watch(self) -> None:
         """After each scan's blocks and alarms."""
-        engine = self._engine
-        alarm = next((event for event in engine.events if event.kind == "alarm" and event.action == "raised"), None)
+        program = self._program
+        alarm = next((event for event in program.events if event.kind == "alarm" and event.action == "raised"), None)
         for name, test in list(self.by_block.items()):
-            running = engine.blocks[name]
+            running = program.blocks[name]
             loop: Any = running.block
             if test.state != "running":
-                if engine.time - test.ended > KEPT_FOR or len(self.by_block) > MOST_KEPT:
+                if program.time - test.ended > KEPT_FOR or len(self.by_block) > MOST_KEPT:
                     del self.by_block[name]
                     self._show()
             elif (
                 reason := f"the alarm {alarm.subject} was raised" if alarm else self._obstacle(running, loop, test.plan)
             ):
                 self._finish(name, "failed", reason)
-            elif engine.tasks[running.plan.task].last_tick == round(engine.time / engine.period):
+            elif program.tasks[running.plan.task].last_tick == round(program.time / program.period):
                 self._advance(name, test, loop)
 
-    def _obstacle(self, running: "RunningBlock", loop: Pid, plan: Plan) -> str:
-        engine, (low, high) = self._engine, plan.pv_limits
+    def _obstacle(self, running: RunningBlock, loop: Pid, plan: Plan) -> str:
+        program, (low, high) = self._program, plan.pv_limits
         slots = (*running.plan.inputs["pv", None].reads, running.plan.outputs["out", None])
-        doubts = (engine.doubted, engine.uncertain, engine.forces.by_slot)
-        if running.failed or loop.pv is None or engine.values[slots[-1]] is None:
+        doubts = (program.doubted, program.uncertain, program.forces.by_slot)
+        if running.failed or loop.pv is None or program.values[slots[-1]] is None:
             return "the measurement or the output is bad"
         if any(slot in doubt for slot in slots for doubt in doubts):
             return "the measurement or the output is forced or uncertain"
@@ -131,7 +129,7 @@ class Experiments:
         return "the loop is tracking" if loop.status == "tracking" else ""
 
     def _advance(self, name: str, test: _Test, loop: Any) -> None:
-        plan, samples, pv, age = test.plan, test.samples, loop.pv, self._engine.time - test.started
+        plan, samples, pv, age = test.plan, test.samples, loop.pv, self._program.time - test.started
         if not samples or age - samples[-3] >= plan.duration / SAMPLES or loop.out != samples[-2]:
             samples.extend((age, loop.out, pv))
             self._show()
@@ -155,16 +153,16 @@ class Experiments:
             self._finish(name, "done", "its time was up")
 
     def _finish(self, name: str, state: Literal["done", "failed"], reason: str) -> None:
-        engine, test = self._engine, self.by_block[name]
-        test.state, test.reason, test.ended = state, reason, engine.time
-        running = engine.blocks[name]
+        program, test = self._program, self.by_block[name]
+        test.state, test.reason, test.ended = state, reason, program.time
+        running = program.blocks[name]
         loop: Any = running.block
         if loop.status != "tracking":
             loop.out = test.base
         loop.mode, loop.manual_out = test.mode, loop.out
         if not running.failed:
-            engine.publish(running)
-        engine.events.append(Event("block", name, f"test {state}", reason))
+            program.publish(running)
+        program.events.append(Event("block", name, f"test {state}", reason))
         self._show()
 
     def _show(self) -> None:
@@ -177,7 +175,7 @@ class Experiments:
 
     def adopt(self, others: "Experiments") -> None:
         """Keep the ended tests of the engine that this one replaces."""
-        self.by_block = {name: test for name, test in others.by_block.items() if name in self._engine.blocks}
+        self.by_block = {name: test for name, test in others.by_block.items() if name in self._program.blocks}
         self.statuses = tuple(status for status in others.statuses if status.block in self.by_block)
 
     def snapshot(self) -> dict[str, Any]:
@@ -188,7 +186,7 @@ class Experiments:
 
     def resume(self, snapshot: dict[str, Any]) -> None:
         for name, test in snapshot.items():
-            if name in self._engine.blocks and isinstance(self._engine.blocks[name].block, Pid):
+            if name in self._program.blocks and isinstance(self._program.blocks[name].block, Pid):
                 self.by_block[name] = _Test(
                     **test | {"plan": Plan(**test["plan"]), "samples": array("d", test["samples"])}
                 )

@@ -6,7 +6,7 @@ from operator import is_not
 from typing import TextIO
 
 from ...core.tags import Tag, Value
-from ..files import csv_text
+from ..support.files import csv_text
 
 
 class CsvLog:

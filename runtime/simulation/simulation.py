@@ -11,8 +11,8 @@ from ...core.errors import InputError, Refused
 from ...core.frames import Command, Event, Frame
 from ...core.tags import Value
 from ...core.units import parse_duration
+from ..field.simulated import SimulatedField, raise_refusals
 from ..scan.engine import Engine
-from .field import SimulatedField, raise_refusals
 
 OUTDOOR_TEMP = "sim.outdoor_temp"
 
@@ -92,7 +92,7 @@ class Simulation:
 
     def recording(self, path: Path) -> AbstractContextManager[None]:
         """Every scan within this `with` block is written to a file, for `heatloop replay`."""
-        from ..replay.recording import recording_to
+        from ..history.recording import recording_to
 
         return recording_to(path, self._engine)
 

@@ -7,7 +7,7 @@ from ...config import Plant
 from ...core.frames import Event, Frame
 from ...core.tags import SIMULATOR_PREFIX, Tag
 from ...core.units import format_duration
-from ..reports import Report
+from ..support.reports import Report
 
 SPANS = 1000  # across a plot
 MOST_EVENTS, MOST_PLOTS = 300, 24

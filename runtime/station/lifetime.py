@@ -5,7 +5,7 @@ import contextlib
 import socket
 
 from ...core.discovery import modules_in
-from ..link import receive
+from ..scan.link import receive
 from . import services
 from .station import Station
 

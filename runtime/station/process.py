@@ -1,10 +1,10 @@
-"""Where the station process starts. Control imports this module too, so the heavy imports wait."""
+"""Where the station process starts. The control process imports this module too, so the heavy imports wait."""
 
 import asyncio
 import signal
 import socket
 
-from ..logs import start_logging
+from ..support.logs import start_logging
 
 
 def run_station(link: socket.socket, listener: socket.socket) -> None:

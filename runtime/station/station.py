@@ -9,15 +9,17 @@ import time
 import uuid
 from collections.abc import Callable
 from dataclasses import replace
+from importlib.metadata import version
 from typing import Any
 
 from ...core.frames import Command, Event, Frame, Reply
 from ..history.recorder import Recorder
-from ..link import Briefing, Health, Numbered, Progress, Stop, receive, send
+from ..scan.link import Briefing, Health, Numbered, Progress, Stop, receive, send
 
 log = logging.getLogger(__name__)
 REPLY_PATIENCE, CHANGE_PATIENCE = 10.0, 50.0  # s, beyond one period; a large plant file is slow to load
 LONGEST_SILENCE = 2.0  # s; control reports its health every second, however slowly it scans
+_VERSION = version("heatloop")
 
 
 class NoAnswer(Exception):
@@ -142,5 +144,5 @@ class Station:
         faults = ["control"] * self.stale + ["blocks"] * bool(report.get("scan", {}).get("failed_blocks"))
         faults += [name for name, part in report.items() if isinstance(part, dict) and part.get("ok") is False]
         faults += [f"device {name}" for name, device in report.get("devices", {}).items() if not device["connected"]]
-        summary = {"status": "degraded" if faults else "ok", "faults": faults}
+        summary = {"status": "degraded" if faults else "ok", "faults": faults, "version": _VERSION}
         return summary | {"plant": self.plant.name, "simulated": self.simulated, "time": self.frame.time} | report

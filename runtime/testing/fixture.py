@@ -76,9 +76,11 @@ class PlantUnderTest:
             self._use([self._plant.slots[instrument]])
         self._write(({} if size is None else {f"{name}_size": size}) | {name: fault})
 
-    def mend(self, instrument: str) -> None:
+    def repair(self, instrument: str) -> None:
         __tracebackhide__ = True
         self.inject(instrument, "none")
+
+    mend = repair  # its name in release 0.1
 
     def trend(self) -> str:
         """Of the tags that the test has used most recently."""

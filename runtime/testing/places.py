@@ -31,7 +31,7 @@ class Place:
             return RiggedTarget(setup)
         if setup.cold:
             raise Unavailable("a running instance cannot be started cold")
-        from ..client import token_from_environment
+        from ..support.client import token_from_environment
         from .remote import RemoteTarget
 
         return RemoteTarget(setup, self.on, self.rig, token_from_environment())

@@ -31,7 +31,7 @@ def pytest_configure(config: pytest.Config) -> None:
 def plant(request: pytest.FixtureRequest) -> Iterator["PlantUnderTest"]:
     """A heatloop plant to set, advance, wait on, inject faults into and assert on."""
     from ...core.errors import InputError
-    from ..client import Unreachable
+    from ..support.client import Unreachable
     from .fixture import PlantUnderTest
     from .places import Place
     from .target import Unavailable

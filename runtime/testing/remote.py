@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from ...core.errors import InputError, Refused, quoted
 from ...core.tags import SIMULATOR_PREFIX, Value
-from ..client import Client, Unreachable
+from ..support.client import Client, Unreachable
 from .target import Setup, Target, Unavailable
 
 _PAUSE = 0.03  # s between looks

@@ -19,7 +19,7 @@ from ...config.services.servers import Servers
 from ...core.errors import InputError
 from ...drivers.modbus.settings import ModbusTcpDevice
 from ...drivers.opcua.settings import OpcUaDevice
-from ..client import Unreachable
+from ..support.client import Unreachable
 from .remote import RemoteTarget
 from .target import Setup, Unavailable
 
@@ -83,7 +83,7 @@ class _Child(contextlib.AbstractContextManager["_Child"]):
         self._role, self._log = role, folder / f"{role}.log"
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
         with self._log.open("wb") as log:
-            command = [sys.executable, "-m", f"{__package__}.rig_child", role, str(folder)]
+            command = [sys.executable, "-m", "heatloop.runtime", "rig-child", role, str(folder)]
             self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=environment)
 
     def start(self) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from ...core.units import format_duration
-from ..reports import shown
+from ..support.reports import shown
 from .target import Target
 
 MOST_TAGS = 8

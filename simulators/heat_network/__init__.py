@@ -1,4 +1,4 @@
-"""A branched two-pipe heat network, with its consumers, its measuring stations, and the ways in which it leaks."""
+"""A branched two-pipe heat network, with its consumers, its metering points, and the ways in which it leaks."""
 
 from .district import HeatNetwork
 

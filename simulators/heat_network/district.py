@@ -25,17 +25,17 @@ _WARM_UP_HOUR = 18.0
 
 class HeatNetworkParameters(Settings):
     network: Network
-    """The pipes, consumers and stations."""
+    """The pipes, consumers and metering points."""
     background_loss: float = Field(3.0, ge=0, le=20)
     """Seepage from the consumers' installations, in % of design flow."""
     description_error: float = Field(20.0, ge=0, le=90)
     """The most, in %, by which each section's true roughness and heat loss differ from the description."""
     dropouts: float = Field(2.0, ge=0, le=100)
-    """How often in a day each station's link drops, for a quarter of an hour on average."""
+    """How often in a day each metering point's link drops, for a quarter of an hour on average."""
 
 
 class HeatNetwork(Simulator):
-    """Any branched two-pipe network, with stations that report once a minute. Time zero is midnight."""
+    """Any branched two-pipe network, with metering points that report once a minute. Time zero is midnight."""
 
     type_name = "heat-network"
     Parameters = HeatNetworkParameters
@@ -93,7 +93,7 @@ class HeatNetwork(Simulator):
         self._hour = 0.0
 
     def advance(self, dt: float) -> list[Value | None]:
-        """The stations report once a minute, and nothing is worked out in between."""
+        """The metering points report once a minute, and nothing is worked out in between."""
         self._since_report += dt
         if self._since_report >= REPORT_PERIOD - 1e-6 or not self._report:
             elapsed, self._since_report = max(self._since_report, REPORT_PERIOD), 0.0
@@ -112,7 +112,9 @@ class HeatNetwork(Simulator):
         hour = self._hour = ((self._hour or 0.0) + dt / 3600) % 24
         self._supply_temp += (self._supply_setpoint.position - self._supply_temp) * -math.expm1(-dt / _SOURCE_LAG)
         pipe_loss, drawn = np.zeros_like(mains.pressure), np.zeros_like(mains.pressure)
-        if not self.warming_up:  # the detector learns from a sound network; a fault set from the start opens at zero
+        if (
+            not self.warming_up
+        ):  # the detector learns from a leak-free network; a fault set from the start opens at zero
             pipe_loss = self._leak.step(dt, mains)
             self._flooding.step(mains)
             self._isolation.move_valves(mains)

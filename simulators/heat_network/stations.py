@@ -1,4 +1,4 @@
-"""The measuring stations: meters that disagree, behind a mobile link that drops out."""
+"""The metering points: meters that disagree, behind a mobile link that drops out."""
 
 import math
 from collections.abc import Sequence

@@ -9,8 +9,8 @@ from heatloop.config.loader import STARTER, bundled_plants
 from heatloop.config.reading.yaml_tree import parse_yaml
 from heatloop.core.errors import InputError
 from heatloop.core.frames import Command
+from heatloop.runtime.scan.continuity.memory import remember
 from heatloop.runtime.scan.engine import Engine
-from heatloop.runtime.scan.memory import remember
 from heatloop.runtime.simulation import Simulation
 from support import HEAD, TANK, bundled, make_plant
 
@@ -165,9 +165,11 @@ def test_a_plant_file_as_people_save_it(encoding, tmp_path):
     assert (plant.tags, plant.alarms["tank.hot"].entry.text) == (make_plant(TANK).tags, "Бак перегрівся")
 
 
-def test_the_schema_takes_sound_plants_and_refuses_a_misspelt_key():
+def test_the_schema_takes_valid_plants_and_refuses_a_misspelt_key():
     validator = jsonschema.Draft202012Validator(schema := plant_schema())
     validator.check_schema(schema)
-    for text in (TANK, STARTER.read_text(encoding="utf-8"), *(bundled(name).text for name in bundled_plants())):
+    plants = [bundled(name) for name in bundled_plants()]
+    texts = [text for plant in plants for text in (plant.text, *map(plant.files.get, plant.included))]
+    for text in (TANK, STARTER.read_text(encoding="utf-8"), *texts):
         validator.validate(parse_yaml(text, "plant"))
     assert not validator.is_valid(parse_yaml(TANK.replace("gain", "gian"), "plant"))

@@ -8,7 +8,7 @@ import pytest
 
 from heatloop.drivers.modbus.errors import NoAnswer
 from heatloop.drivers.modbus.line import Line
-from heatloop.runtime.devices import DeviceField
+from heatloop.runtime.field.devices import DeviceField
 from support import free_port, make_plant, wait_until
 from support.field import Driven, FakeDevice, with_crc
 
@@ -267,7 +267,7 @@ def test_an_output_is_made_safe_again_after_a_write_that_was_not_confirmed():
 
 def test_a_stop_tries_again_when_the_device_is_busy(monkeypatch):
     for patience in ("LAST_WRITES", "_INSIST_FOR"):
-        monkeypatch.setattr(f"heatloop.runtime.devices.{patience}", 60)
+        monkeypatch.setattr(f"heatloop.runtime.field.devices.{patience}", 60)
     with FakeDevice({1: 0}) as device:
         with Driven(plant(device.port, VALVE, poll="1min")) as field:
             field.write(valve=80.0)

@@ -8,9 +8,9 @@ import pytest
 
 from heatloop.core.frames import Frame, Reply
 from heatloop.drivers.modbus import server
-from heatloop.runtime.rig.bench import Bench
-from heatloop.runtime.rig.modbus import Terminals
 from heatloop.runtime.station.scada.modbus import Registers
+from heatloop.runtime.testing.rig.bench import Bench
+from heatloop.runtime.testing.rig.modbus import Terminals
 from support import free_port, make_plant
 
 PLANT = """

@@ -10,9 +10,10 @@ from asyncua import Client, ua
 from asyncua.common.utils import ServiceError
 
 from heatloop.drivers.opcua import server as opcua
-from heatloop.runtime.rig.bench import Bench
-from heatloop.runtime.rig.serving import Ports, devices_served
+from heatloop.runtime.field.devices import DeviceField, _keep_running
 from heatloop.runtime.station.scada.opcua import serve
+from heatloop.runtime.testing.rig.bench import Bench
+from heatloop.runtime.testing.rig.serving import Ports, devices_served
 from support import free_port, make_plant, wait_until
 from support.field import Driven, in_thread
 
@@ -88,3 +89,19 @@ def test_a_busy_port_is_found_before_the_address_space_is_built(monkeypatch):
         plant = make_plant(f"servers: {{opcua: {{port: {taken.getsockname()[1]}}}}}")
         with pytest.raises(OSError, match="in use"):
             asyncio.run(serve(SimpleNamespace(plant=plant), plant.settings.servers.opcua, print, None))
+
+
+def test_a_stop_at_any_moment_ends_the_driver_and_closes_its_socket(rig):
+    """The library can swallow a cancellation, and skips closing a connection that it had only just opened."""
+
+    async def stop_after(turns):
+        (driver,) = DeviceField(rig.plant)._drivers
+        running = asyncio.create_task(_keep_running(driver))
+        for _ in range(turns):
+            await asyncio.sleep(0.0002 * (turns > 20))
+        running.cancel()
+        await asyncio.wait([running], timeout=20)
+        assert running.cancelled()
+
+    for turns in (*range(20), *range(21, 100, 4)):
+        asyncio.run(stop_after(turns))

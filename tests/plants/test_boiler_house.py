@@ -5,8 +5,8 @@ import pytest
 
 from heatloop.core.errors import Refused
 from heatloop.core.frames import Command
+from heatloop.runtime.scan.continuity.memory import recall, remember
 from heatloop.runtime.scan.engine import Engine
-from heatloop.runtime.scan.memory import recall, remember
 from heatloop.runtime.station.alarm_figures import most_within
 from support.plants.boiler_house import BOILERS, balance_errors, control_quality, house, means, throttling, weather_from
 
@@ -126,11 +126,11 @@ def test_gas_never_flows_without_proved_flow_purge_and_flame(seed):
     witnesses, mends = [Witness(boiler) for boiler in BOILERS], {}
     for scan in range(9000):
         if chance.random() < 0.012:
-            tag, harm, mend = chance.choice(MISCHIEF)
+            tag, harm, advice = chance.choice(MISCHIEF)
             run.set(tag, harm)
-            mends.setdefault(scan + chance.choice([1, 4, 30, 200]), []).append((tag, mend))
-        for tag, mend in mends.pop(scan, ()):
-            run.set(tag, mend)
+            mends.setdefault(scan + chance.choice([1, 4, 30, 200]), []).append((tag, advice))
+        for tag, advice in mends.pop(scan, ()):
+            run.set(tag, advice)
         if chance.random() < 0.02:
             run.set(chance.choice(["house.reset", *(f"{boiler}.reset" for boiler in BOILERS)]), True)
         run.advance(0.5)

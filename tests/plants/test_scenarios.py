@@ -1,13 +1,12 @@
 import pytest
 
-from heatloop.config.scenario import BUNDLED_SCENARIOS, load_scenario
-from heatloop.runtime.simulation.scenarios import play
+from heatloop.config.scenario import bundled_scenarios, load_scenario
+from heatloop.runtime.testing.scenarios import play
 
 PLANTS = {}
+SCENARIOS = bundled_scenarios()
 
 
-@pytest.mark.parametrize(
-    "name", sorted(path.relative_to(BUNDLED_SCENARIOS).as_posix() for path in BUNDLED_SCENARIOS.rglob("*.yaml"))
-)
+@pytest.mark.parametrize("name", SCENARIOS)
 def test_bundled_scenario(name):
-    assert play(load_scenario(BUNDLED_SCENARIOS / name, PLANTS)).failure == ""
+    assert play(load_scenario(SCENARIOS[name], PLANTS)).failure == ""

@@ -9,8 +9,8 @@ import subprocess
 import threading
 
 from heatloop.core.frames import Frame
-from heatloop.runtime.devices import DeviceField
-from heatloop.runtime.threads import LoopThread
+from heatloop.runtime.field.devices import DeviceField
+from heatloop.runtime.support.threads import LoopThread
 
 from . import make_plant, outside_program, wait_until
 

@@ -8,7 +8,7 @@ from heatloop.core.frames import Frame
 from heatloop.runtime.cli import application
 from heatloop.runtime.history import queries
 from heatloop.runtime.history.reader import reading
-from heatloop.runtime.history.store import Store
+from heatloop.runtime.history.storage.store import Store
 
 from . import make_plant
 

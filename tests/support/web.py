@@ -5,8 +5,8 @@ import re
 
 from websockets.sync.client import connect
 
-from heatloop.runtime.web.access.callers import ROLES
-from heatloop.runtime.web.access.users import User, Users, hash_password
+from heatloop.runtime.station.web.access.callers import ROLES
+from heatloop.runtime.station.web.access.users import User, Users, hash_password
 
 PASSWORD = "correct horse"
 MARKUP = '<img src=/static/x onerror="window.ran=1"><b>bold</b>'

@@ -20,11 +20,11 @@ _SURE, _STRETCH, _RANKED = 0.8, 0.95, 5
 
 
 class LeakLocator(NetworkBlock):
-    """Ranks a network's sections by how well a leak in each explains what the stations report.
+    """Ranks a network's sections by how well a leak in each explains what the metering points report.
 
-    At a station, supply flow less return flow is all the water lost beyond it. So a leak shows at every station
-    between it and the source, and at no other. The fall in pressure tells the pipes apart. Meter errors and true
-    roughness are learnt while no leak is suspected. A station that is silent or has drifted counts for nothing,
+    At a metering point, supply flow less return flow is all the water lost beyond it. So a leak shows at every metering
+    point between it and the source, and at no other. The fall in pressure tells the pipes apart. Meter errors and true
+    roughness are learnt while no leak is suspected. A metering point that is silent or has drifted counts for nothing,
     and the sections on both sides of it then share the likelihood.
     """
 
@@ -42,9 +42,9 @@ class LeakLocator(NetworkBlock):
     stretch: str = Output("The fewest sections that together are 95 % likely", default="none")
     likelihood: dict[str, float] = Output("`likelihood_N` for each section", unit="%")
     unseen: float = Output("The likelihood that only the make-up meter sees the loss", unit="%", default=0.0)
-    drifting: str = Output("The station whose flow meters have drifted furthest apart", default="none")
+    drifting: str = Output("The metering point whose flow meters have drifted furthest apart", default="none")
     averaging: Period = Parameter("Time over which evidence is gathered", unit="s", default=2 * 3600.0)
-    drift_limit: float = Parameter("A station's meters may part by this much", unit="%", default=1.0, gt=0)
+    drift_limit: float = Parameter("A metering point's meters may part by this much", unit="%", default=1.0, gt=0)
     learnt: Array = State(EMPTY, lasting=True)  # baselines: the stations' balances, then the reaches' friction
     gathered: Array = State(EMPTY)  # for each of those: sums of weight, and of weight × residual and × excess
     drift: Array = State(EMPTY)  # each station's smoothed residual, in kg/s
@@ -108,13 +108,13 @@ class LeakLocator(NetworkBlock):
             self.likelihood = dict.fromkeys(self.likelihood, 0.0)
 
     def _balances(self, survey: Survey) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each station: the water lost beyond it, the share of the seepage that lies there, and its flow."""
+        """For each metering point: the water lost beyond it, the share of the seepage that lies there, and its flow."""
         tree, places, (supply, back) = self._tree, self._places, survey.stations[FLOWS]
         packing = tree.beyond(survey.packing)[places] - survey.packing[places] * self._at_far_end
         return supply - back - packing, tree.beyond(survey.seepage)[places], survey.flow[places]
 
     def _watch_meters(self, dt: float, residual: np.ndarray, variance: np.ndarray, flow: np.ndarray) -> np.ndarray:
-        """A station that sees a loss, or a gain, that the make-up does not see has drifted."""
+        """A metering point that sees a loss, or a gain, that the make-up does not see has drifted."""
         share = -math.expm1(-dt / 3600)
         limit = self.drift_limit / 100 * flow + 4 * np.sqrt(variance * share / 2) + 0.05
         if not self.suspected:

@@ -1,4 +1,4 @@
-"""The network as the detectors see it: the description, kept in step with what the stations report."""
+"""The network as the detectors see it: the description, kept in step with what the metering points report."""
 
 from dataclasses import dataclass
 from zlib import crc32
@@ -38,7 +38,7 @@ class Survey:
 class NetworkBlock(Block):
     """Carries the measured temperatures along the described pipes, at the measured flows."""
 
-    network: Network = Parameter("The pipes, consumers and stations")
+    network: Network = Parameter("The pipes, consumers and metering points")
     layout: int = State(0, lasting=True)  # tells whether what was learnt belongs to this network
     cells: Array = State(EMPTY)  # °C along every supply pipe, then every return pipe
     flows: Array = State(EMPTY)  # kg/s in each section, and its share of its parent's
@@ -72,7 +72,7 @@ class NetworkBlock(Block):
         """Drop all that was learnt."""
 
     def survey(self, dt: float) -> Survey | None:
-        """None until the stations at the source have reported."""
+        """None until the metering points at the source have reported."""
         values = [formula.read() if formula else None for formula in self._formulas]
         readings = np.full((len(READINGS), len(self._places) + 1), np.nan)
         readings[:, :-1] = np.array(values, dtype=float).reshape(len(READINGS), -1)

@@ -15,7 +15,9 @@ class LossPattern(Block):
 
     excess: float | None = Input("The unexplained loss, from `makeup-balance`", unit="kg/s")
     detected: bool = Input("From `makeup-balance`")
-    unseen: float | None = Input("The chance that the stations see no loss, from `leak-locator`", unit="%", default=0.0)
+    unseen: float | None = Input(
+        "The chance that the metering points see no loss, from `leak-locator`", unit="%", default=0.0
+    )
     relearn: bool | None = Input("While true, it forgets every spell", default=False)
     cause: Literal["none", "leak", "draw-off", "meter"] = Output("The likeliest cause", default="none", lasting=True)
     spells: float = Output(

@@ -1,4 +1,4 @@
-"""What a leak does to the fall in pressure between one station and the next."""
+"""What a leak does to the fall in pressure between one metering point and the next."""
 
 import numpy as np
 
@@ -12,8 +12,9 @@ PLACES = ("supply", "return", "consumer")
 class Reaches:
     """A reach runs from a node whose pressure is measured back to the nearest other such node.
 
-    Its friction is worked out from the flow at the nearest station upstream. Past a leak the true flow is not that,
-    and the measured fall differs from the worked one. Arrays over reaches hold the supply pipes, then the returns.
+    Its friction is worked out from the flow at the nearest metering point upstream. Past a leak the true flow is not
+    that, and the measured fall differs from the worked one. Arrays over reaches hold the supply pipes, then the
+    returns.
     """
 
     def __init__(self, tree: Tree, station_nodes: np.ndarray, metered: np.ndarray) -> None:

@@ -12,18 +12,20 @@ from .model import TEMPS, NetworkBlock, Survey
 
 
 class NetworkWater(NetworkBlock):
-    """The water in a described network, from the temperatures, flows and pressures that its stations report.
+    """The water in a described network, from the temperatures, flows and pressures that its metering points report.
 
-    At a start, and after the source's station has been lost, it takes the pipes to be in a steady state. Until that
-    water has left them, `doubt` tells how far they were not.
+    At a start, and after the source's metering point has been lost, it takes the pipes to be in a steady state. Until
+    that water has left them, `doubt` tells how far they were not.
     """
 
     type_name = "network-water"
 
-    stored: float | None = Output("In all the pipes; bad while the source's station is lost", unit="kg")
+    stored: float | None = Output("In all the pipes; bad while the source's metering point is lost", unit="kg")
     seepage: float | None = Output("What the background loss goes with: the root of the pressures, 1 at 500 kPa")
     doubt: float | None = Output("How far the rate of change of `stored` may be wrong", unit="kg/s")
-    offline: float | None = Output("How many stations report nothing; bad while the source's station is lost")
+    offline: float | None = Output(
+        "How many metering points report nothing; bad while the source's metering point is lost"
+    )
     patience: Duration = Parameter("How long it does without the source's supply temperature", default=900.0, unit="s")
     blind_for: float = State(0.0)
 

@@ -52,7 +52,7 @@ def tune(
     from ....controllers.tuning.rules import Gains
     from ...commissioning.logs import read_log
     from ...commissioning.tuning_report import print_tuning, tuning_report
-    from ...files import replacing
+    from ...support.files import replacing
 
     choice = checked(Choice, model=model, rule=rule, robustness=robustness, terms=terms)
     if not all(1e-30 < span < 1e30 for span in (1 if pv_span is None else pv_span, op_span)):
@@ -105,7 +105,7 @@ def diagnose(
     from ....controllers.diagnosis.health import assess, logged_record
     from ...commissioning.health_report import health_report, print_health
     from ...commissioning.logs import read_log
-    from ...files import replacing
+    from ...support.files import replacing
 
     limits = _limits(op_limits) if op_limits else None
     check_outputs([file], report=report)

@@ -108,8 +108,8 @@ def _write_report(path: Path, title: str, lines: list[str], peak: "Correlation",
     import numpy as np
 
     from ....controllers.correlator import LEAST_CLARITY, distance_from_first
-    from ...files import replacing
-    from ...reports import Report
+    from ...support.files import replacing
+    from ...support.reports import Report
 
     def groups(values: np.ndarray, most: int) -> list[np.ndarray]:
         return np.array_split(values, math.ceil(len(values) / math.ceil(len(values) / most)))

@@ -33,9 +33,9 @@ def fuzzy(
     """Check, evaluate or plot fuzzy rules."""
     from ....config.reading.text import read_text
     from ....controllers.fuzzy import LARGEST_FCL, parse_fcl
-    from ...files import replacing
-    from ...fuzzy.plots import plot_system
-    from ...fuzzy.table import evaluate_table
+    from ...commissioning.fuzzy.plots import plot_system
+    from ...commissioning.fuzzy.table import evaluate_table
+    from ...support.files import replacing
 
     if (strengths and not table) or (at and not plot):
         raise InputError("--strengths needs --table, and --at needs --plot")

@@ -50,14 +50,14 @@ def replay(
     With a recording it shows what differs, and then exits with 1.
     """
     from ....config import load_plant
-    from ...files import replacing
+    from ...commissioning.replay.comparison import Comparison
+    from ...commissioning.replay.log_run import LogRun
+    from ...commissioning.replay.log_table import read_log
+    from ...history import recording
     from ...history.reader import reading
     from ...history.sheets import find_zone, period
-    from ...replay import recording
-    from ...replay.comparison import Comparison
-    from ...replay.log_run import LogRun
-    from ...replay.log_table import read_log
-    from ...terminal import print_table, progress_bar
+    from ...support.files import replacing
+    from ...support.terminal import print_table, progress_bar
 
     if source and Path(plant).is_file() and recording.is_recording(Path(plant)):
         raise InputError(f"{plant} is a recording; give PLANT first, and then the recording")

@@ -13,7 +13,7 @@ from ..options import PlantArgument
 from .live import DEFAULT_PORT
 
 if TYPE_CHECKING:
-    from ...client import Client
+    from ...support.client import Client
 
 commands = typer.Typer()
 Address = Annotated[str, typer.Option("--on", metavar="URL", help="The running plant. A token goes in HEATLOOP_TOKEN.")]
@@ -46,7 +46,12 @@ def write_back(address: Address = LOCAL, yes: Yes = False) -> None:
     """Write the gains tuned on line into the plant file."""
     with _connected(address) as client:
         tuned = client.get("/api/plant/tuned")
-        _offer(client, tuned, {"text": tuned["text"], "reason": "tuning written back"}, yes)
+        _offer(
+            client,
+            tuned,
+            {"text": tuned["text"], "files": tuned.get("files", {}), "reason": "tuning written back"},
+            yes,
+        )
 
 
 @commands.command()
@@ -58,7 +63,7 @@ def rollback(address: Address = LOCAL) -> None:
 
 @contextlib.contextmanager
 def _connected(address: str) -> Iterator["Client"]:
-    from ...client import Client, Unreachable, token_from_environment
+    from ...support.client import Client, Unreachable, token_from_environment
 
     try:
         with contextlib.closing(Client(address, token_from_environment())) as client:
@@ -89,7 +94,7 @@ def _offer(client: "Client", preview: dict[str, Any], version: dict[str, Any], y
 
 def _apply(client: "Client", method: str, path: str, version: object, success: str) -> None:
     """Ends once the station serves the new version, so that a script's next command does not meet the old one."""
-    from ...client import Unreachable
+    from ...support.client import Unreachable
 
     before = client.get("/api/plant")["revision"]
     answer = client.ask(method, path, version)

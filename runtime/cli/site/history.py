@@ -72,8 +72,8 @@ def export(
 
 
 def _write(sheet: "Sheet", out: Path | None) -> None:
-    from ...files import replacing
-    from ...terminal import progress_bar
+    from ...support.files import replacing
+    from ...support.terminal import progress_bar
 
     if out is None:
         sheet.write_csv(sys.stdout)
@@ -91,8 +91,8 @@ def _write(sheet: "Sheet", out: Path | None) -> None:
 def _write_recording(reader: "Reader", out: Path | None, start: float, end: float) -> None:
     import gzip
 
-    from ...files import replacing
-    from ...replay.recording import lines_in_history
+    from ...history.recording import lines_in_history
+    from ...support.files import replacing
 
     if out is None:
         raise InputError("--recording needs --out, such as run.rec")

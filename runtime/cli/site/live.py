@@ -15,8 +15,8 @@ from ..options import PlantArgument
 
 if TYPE_CHECKING:
     from ....config import Plant
-    from ...field import Field
-    from ...web.serving import Serving
+    from ...field.contract import Field
+    from ...station.web.serving import Serving
 
 log = logging.getLogger(__name__)
 commands = typer.Typer()
@@ -50,7 +50,7 @@ def demo(
     """Run a plant live on its simulator, with the dashboard."""
     from ....config import load_plant
     from ...control.control import SPEEDS
-    from ...simulation.field import SimulatedField
+    from ...field.simulated import SimulatedField
 
     if not SPEEDS[0] <= speed <= SPEEDS[1]:
         raise InputError(f"--speed must be from {SPEEDS[0]:g} to {SPEEDS[1]:g}, not {speed:g}")
@@ -75,7 +75,7 @@ def run(
 ) -> None:
     """Run a plant live on its devices, with the dashboard."""
     from ....config import load_plant
-    from ...devices import DeviceField
+    from ...field.devices import DeviceField
 
     loaded = load_plant(plant)
     data = data or default_folder(loaded.name)
@@ -90,12 +90,12 @@ def default_folder(name: str) -> Path:
 def _serving(
     data: Path, host: str, names: list[str], tls: bool, certificate: Path | None, key: Path | None
 ) -> "Serving":
-    from ...web.access.users import Users
-    from ...web.serving import Serving, check_certificate, is_loopback, own_certificate
+    from ...station.web.access.users import Users
+    from ...station.web.serving import Serving, check_certificate, is_loopback, own_certificate
 
     if not Users(data).all() and not is_loopback(host):
-        mend = f"heatloop user add NAME --role engineer --data {data}"
-        raise InputError(f"with no users, only loopback is served, not {host!r}; add one with `{mend}`")
+        advice = f"heatloop user add NAME --role engineer --data {data}"
+        raise InputError(f"with no users, only loopback is served, not {host!r}; add one with `{advice}`")
     if key and not certificate:
         raise InputError("--tls-key needs --tls-cert")
     if certificate:
@@ -109,8 +109,9 @@ def run_live(
     plant: "Plant", field: "Field", port: int, data: Path, speed: float = 1.0, serving: "Serving | None" = None
 ) -> None:
     from ...control.control import Control, run_until_signalled
-    from ...logs import start_logging
-    from ...web.serving import Serving, is_loopback
+    from ...station.process import run_station
+    from ...station.web.serving import Serving, is_loopback
+    from ...support.logs import start_logging
 
     start_logging()
     serving = serving or Serving()
@@ -121,7 +122,7 @@ def run_live(
     with _listen(serving.host, port) as listener:
         address = serving.url(listener.getsockname()[1])
         run_until_signalled(
-            lambda: Control(plant, field, data, listener, speed),
+            lambda: Control(plant, field, data, run_station, listener, speed),
             lambda: print(
                 f"{plant.name} is running at {address} with its data in {data}. Ctrl-C stops it.", flush=True
             ),

@@ -11,7 +11,7 @@ from ....core.errors import InputError, quoted, unknown
 from .live import DATA_FOLDERS
 
 if TYPE_CHECKING:
-    from ...web.access.users import User, Users
+    from ...station.web.access.users import User, Users
 
 commands = typer.Typer()
 user = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
@@ -32,7 +32,7 @@ Folder = Annotated[
 
 
 def _users(data: Path | None) -> "Users":
-    from ...web.access.users import Users
+    from ...station.web.access.users import Users
 
     folders = [data] if data else sorted(path for path in DATA_FOLDERS.glob("*") if path.is_dir())
     if len(folders) != 1:
@@ -42,7 +42,7 @@ def _users(data: Path | None) -> "Users":
 
 
 def _known(users: "dict[str, User]", name: str) -> str:
-    from ...web.access.users import normal_name
+    from ...station.web.access.users import normal_name
 
     if normal_name(name) not in users:
         raise InputError(unknown("user", name, users))
@@ -51,7 +51,7 @@ def _known(users: "dict[str, User]", name: str) -> str:
 
 def _new_password() -> str:
     """Its hash. It is never an argument, which other accounts could read in the list of processes."""
-    from ...web.access.users import hash_password
+    from ...station.web.access.users import hash_password
 
     if sys.stdin.isatty():
         return hash_password(typer.prompt("Password", hide_input=True, confirmation_prompt=True))
@@ -68,7 +68,7 @@ def add(
 
     The password is asked for, or read from standard input.
     """
-    from ...web.access.users import User, checked_name
+    from ...station.web.access.users import User, checked_name
 
     store, name = _users(data), checked_name(name)
     added = User(role=role.value, password=_new_password())
@@ -108,7 +108,7 @@ def change_role(name: Name, role: RoleChoice, data: Folder = None) -> None:
 @user.command()
 def token(name: Name, label: Label = "api", data: Folder = None) -> None:
     """Print a new API token, which has its user's role. It is shown only this once."""
-    from ...web.access.users import checked_name
+    from ...station.web.access.users import checked_name
 
     with _users(data).changing() as users:
         holder, label = users[_known(users, name)], checked_name(label)
@@ -131,7 +131,7 @@ def revoke(name: Name, label: Label = "api", data: Folder = None) -> None:
 @user.command("list")
 def list_users(data: Folder = None) -> None:
     """List the users, with their roles and the labels of their tokens."""
-    from ...terminal import print_table
+    from ...support.terminal import print_table
 
     store = _users(data)
     if not (users := store.all()):

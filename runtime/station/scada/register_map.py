@@ -8,8 +8,8 @@ from ....config import Plant
 from ....config.services.servers import ModbusServing
 from ....core.tags import Tag
 from ....drivers.modbus.settings import BIT_TABLES, TABLE_DIGITS, ModbusDevice, Register
-from ...files import csv_text
-from ...terminal import print_table
+from ...support.files import csv_text
+from ...support.terminal import print_table
 from . import may_write
 
 STYLES = ("text", "csv", "yaml")

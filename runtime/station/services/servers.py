@@ -7,7 +7,7 @@ from typing import Any
 
 from ....core.errors import InputError
 from ....drivers.failures import system_cause
-from ...threads import LoopThread
+from ...support.threads import LoopThread
 from ..station import Station
 
 log = logging.getLogger(__name__)

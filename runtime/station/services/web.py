@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import uvicorn
 
-from ...web.access.gate import LARGEST_BODY
-from ...web.app import create_app
-from ...web.serving import Serving
 from ..station import Station
+from ..web.access.gate import LARGEST_BODY
+from ..web.app import create_app
+from ..web.serving import Serving
 
 
 class _Server(uvicorn.Server):

@@ -15,8 +15,8 @@ from heatloop.runtime.simulation import Simulation
 
 from .. import WEATHER, make_plant, outside_data
 
-TEXT = (BUNDLED_PLANTS / "heat-network.yaml").read_text(encoding="utf-8")
-PICTURE = {"heat-network.svg": (BUNDLED_PLANTS / "heat-network.svg").read_text(encoding="utf-8")}
+TEXT = (BUNDLED_PLANTS / "heat-network" / "heat-network.yaml").read_text(encoding="utf-8")
+PICTURE = {"heat-network.svg": (BUNDLED_PLANTS / "heat-network" / "heat-network.svg").read_text(encoding="utf-8")}
 SETPOINTS = {
     "network.supply_offset": (-10, 10),
     "network.differential_setpoint": (320, 500),

@@ -14,7 +14,7 @@ import numpy as np
 
 from .....config import Plant
 from ....history.reader import Reader, reading
-from ....history.samples import Rows
+from ....history.storage.samples import Rows
 from .lines import Lines, nanoseconds, series_key
 from .server import Server, Undelivered
 
@@ -71,7 +71,7 @@ class Exporter:
             lines = self._lines_for(reader, chunk.layout)
             try:
                 rows = reader.samples(chunk, lines.chosen).part(slice(cursor.serial - chunk.serial, None))
-            except zlib.error:  # no retry will mend it, and it must not hold back all that follows
+            except zlib.error:  # no retry will put it right, and it must not hold back all that follows
                 log.error("the export passes over a damaged part of the history, from %s", time.ctime(chunk.first))
                 self._pass_over(chunk.serial + chunk.fill)
                 return True

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ....history.reader import Series
-from ....history.samples import Rows
+from ....history.storage.samples import Rows
 
 GOOD, UNCERTAIN, BAD = "quality=0i", "quality=1i", "quality=2i"
 # Servers disagree on what a backslash means, and none takes a line break.

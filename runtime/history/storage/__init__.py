@@ -1,0 +1,1 @@
+"""How samples lie on the disk: the database, its chunks and its roll-ups."""
