@@ -15,8 +15,10 @@ Part = TypeVar("Part", Block, Driver, Simulator)
 
 
 class Catalogue(Generic[Part]):
-    def __init__(self, noun: str, base: type[Part], package: str) -> None:
+    def __init__(self, noun: str, base: type[Part], package: str, original: str) -> None:
         self._noun, self._package = noun, package
+        # Any other bundled name gives way to an entry point, which may have had it first.
+        self._original = frozenset(original.split())
         self._base: type[Part] = base
 
     def bundled(self) -> dict[str, type[Part]]:
@@ -25,9 +27,11 @@ class Catalogue(Generic[Part]):
     def find(self, name: object) -> type[Part]:
         if not isinstance(name, str):
             raise InputError(f"must name a {self._noun}, not {quoted(name)}")
-        if name in self.bundled():
+        if name in self._original:
             return self.bundled()[name]
         plugins = _entry_points(f"heatloop.{self._noun}s")
+        if name in self.bundled() and name not in plugins:
+            return self.bundled()[name]
         if name not in plugins and ":" not in name:
             raise InputError(unknown(self._noun, name, [*self.bundled(), *plugins]))
         try:
@@ -54,6 +58,16 @@ def _entry_points(group: str) -> dict[str, str]:
     return {entry.name: entry.value for entry in entry_points(group=group)}
 
 
-BLOCKS = Catalogue("block", Block, "heatloop.controllers.blocks")
-DRIVERS = Catalogue("driver", Driver, "heatloop.drivers")
-SIMULATORS = Catalogue("simulator", Simulator, "heatloop.simulators")
+# The names of the first release.
+_FIRST_BLOCKS = """
+    cause-and-effect compare counter curve dead-time duty-standby edge estimator exchanger-monitor expression
+    flue-gas frost-point fuzzy heat-wheel insulation-monitor lag latch lead-lag leak-locator loss-pattern
+    mains-water makeup-balance meter-balance network-water off-delay on-delay orifice pid plate-rating pressure-test
+    pulse rate-limit ratio select sensing-wire sequence smith-predictor split-range staging totaliser
+"""
+_FIRST_DRIVERS = "modbus-rtu modbus-rtu-over-tcp modbus-tcp opcua"
+_FIRST_SIMULATORS = "absorber air-handler boiler-house heat-network substation thermosiphon"
+
+BLOCKS = Catalogue("block", Block, "heatloop.controllers.blocks", _FIRST_BLOCKS)
+DRIVERS = Catalogue("driver", Driver, "heatloop.drivers", _FIRST_DRIVERS)
+SIMULATORS = Catalogue("simulator", Simulator, "heatloop.simulators", _FIRST_SIMULATORS)

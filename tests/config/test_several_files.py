@@ -114,7 +114,7 @@ def test_a_constant_stands_for_numbers_and_leaves_words_alone():
     assert (run["level"], run["pick.out"], run["steps.state"]) == (2.5, 6, "idle")
     run.advance("6s")
     assert (run["steps.state"], run["steps.flow"]) == ("purge", 2.5)
-    assert run.engine.plant.lookup("level")[1].description == "air"
+    assert run.plant.lookup("level")[1].description == "air"
 
 
 def test_a_changed_constant_changes_all_that_uses_it(tmp_path):

@@ -148,10 +148,10 @@ def test_the_same_against_a_running_instance_which_is_left_as_it_was(project):
         found = [live.value(tag) for tag in ("kiln.fire", "programme.peak", "sim.kiln.temp.fault")]
         assert found == [False, 300, "none"]
 
-        other = load_scenario(ROOT / "config" / "scenarios" / "boiler-house" / "summer.yaml")
+        other = load_scenario(ROOT / "config" / "plants" / "boiler-house" / "scenarios" / "summer.yaml")
         with pytest.raises(InputError, match="is running 'kiln', but the test is for 'boiler-house'"):
             play(other, Place(live.url))
-        cold = load_scenario(ROOT / "config" / "scenarios" / "boiler-house" / "cold-start.yaml")
+        cold = load_scenario(ROOT / "config" / "plants" / "boiler-house" / "scenarios" / "cold-start.yaml")
         assert "cannot be started cold" in play(cold, Place(live.url)).skipped
 
 

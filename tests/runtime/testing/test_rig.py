@@ -3,7 +3,6 @@ import subprocess
 import pytest
 
 from heatloop.config import load_plant
-from heatloop.config.loader import find_plant
 from heatloop.core.frames import Command
 from heatloop.runtime.testing.rig.bench import Bench, LinkFault
 from heatloop.runtime.testing.rig.serving import Ports, devices_served
@@ -17,10 +16,11 @@ DELAY = {"fault": "delay", "delay": "2s"}
 
 def test_the_boiler_house_runs_trips_on_a_cut_and_waits_for_a_reset():
     """Over real sockets, with both sides stepped in virtual time."""
-    text = find_plant("boiler-house").read_text(encoding="utf-8").replace("port: 5020", f"port: {free_port()}")
-    assert "poll: 200ms, timeout: 500ms" in text
-    text = text.replace("poll: 200ms, timeout: 500ms", "poll: 10ms, timeout: 30s, retry: 50ms")
-    bench = Bench(plant := make_plant(text, bundled("boiler-house").files), watchdog=2.0)
+    house = bundled("boiler-house")
+    wiring = house.files["io.yaml"].replace("port: 5020", f"port: {free_port()}")
+    assert "poll: 200ms, timeout: 500ms" in wiring
+    wiring = wiring.replace("poll: 200ms, timeout: 500ms", "poll: 10ms, timeout: 30s, retry: 50ms")
+    bench = Bench(plant := make_plant(house.text, house.files | {"io.yaml": wiring}), watchdog=2.0)
     engine, ticks = bench.engine, iter(range(1000))
     with in_thread(lambda: devices_served(bench, Ports())), Driven(plant) as driven:
         field = driven.field
