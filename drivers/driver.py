@@ -3,13 +3,11 @@
 import asyncio
 import contextlib
 from collections.abc import Hashable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from ..core.settings import Settings
 from ..core.tags import Kind, Tag
-
-if TYPE_CHECKING:
-    from .link import Link
+from .link import ASK_AGAIN, Link
 
 
 class Address(Settings):
@@ -45,7 +43,7 @@ class Driver:
     #: The keys of a tag's `input:` or `output:`.
     Point: ClassVar[type[Address]] = Address
 
-    def __init__(self, links: Sequence["Link"]) -> None:
+    def __init__(self, links: Sequence[Link]) -> None:
         """Called before the start. Raise `InputError` for what no retry will cure, such as a missing secret."""
         self.links = links
         self.outputs_changed = asyncio.Event()
@@ -60,7 +58,9 @@ class Driver:
         raise NotImplementedError
 
     async def pause(self, seconds: float) -> None:
-        """Wait that long, or until an output has changed."""
+        """Wait that long, or until an output has changed or is to be tried again."""
+        if any(link.retrying for link in self.links):
+            seconds = min(seconds, ASK_AGAIN)
         with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(seconds):
                 await self.outputs_changed.wait()
