@@ -1,6 +1,8 @@
 """The `dashboard:` section."""
 
-from pydantic import field_validator
+from datetime import date
+
+from pydantic import Field, field_validator
 
 from ...core.settings import Attachment, Settings, TagName
 from ...core.units import Limits, Unit
@@ -29,6 +31,24 @@ class EnergyRatio(Settings):
     """Of the result."""
 
 
+class ReportedMeter(Settings):
+    price: float | dict[date, float] | None = None
+    """Of each unit of its total; or the prices by the day from which each holds. Below zero for what is sold."""
+    co2: float | None = None
+    """Kilograms of CO₂ for each unit of its total."""
+    heating: bool = False
+    """Whether its use follows the weather, and so is also given for each degree day."""
+
+
+class ConsumptionReport(Settings):
+    meters: dict[TagName, ReportedMeter] = {}
+    """What is known of each total. Those under `energy` are reported too."""
+    currency: str = Field("", max_length=10)
+    """Of the prices, such as EUR."""
+    degree_days: TagName | None = None
+    """The total of heating degree days."""
+
+
 class Dashboard(Settings):
     picture: Attachment | None = None
     """An SVG file beside the plant file, for the overview."""
@@ -38,6 +58,8 @@ class Dashboard(Settings):
     """Totals, shown by hour and by day on the energy page."""
     energy_ratios: tuple[EnergyRatio, ...] = ()
     """Quotients of those totals."""
+    report: ConsumptionReport = ConsumptionReport()
+    """Prices, CO₂ and degree days, for the monthly and yearly report."""
     demo: tuple[TagName, ...] = ()
     """The disturbances that the demo's panel offers first."""
 

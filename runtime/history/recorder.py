@@ -62,9 +62,9 @@ class Recorder:
         if len(self._waiting) * len(frame.values) > _MOST_VALUES_WAITING and self._commit and self._error:
             self._waiting = self._without_values(self._waiting)  # the disk hangs
 
-    def note(self, event: Event) -> None:
-        """Journal an event that no frame carries."""
-        self._notes.append((time.time(), event))
+    def note(self, event: Event, stamp: float | None = None) -> None:
+        """Journal an event that no frame carries, at the present time unless given."""
+        self._notes.append((time.time() if stamp is None else stamp, event))
         self._changed = True
 
     @contextlib.asynccontextmanager
