@@ -42,6 +42,8 @@ class Driver:
     Device: ClassVar[type[Settings]] = Settings
     #: The keys of a tag's `input:` or `output:`.
     Point: ClassVar[type[Address]] = Address
+    #: Inputs that every such device has, as `system.device.NAME.KEY`: the tag, and the keys of its `input`.
+    own_inputs: ClassVar[dict[str, tuple[Tag, dict[str, Any]]]] = {}
 
     def __init__(self, links: Sequence[Link]) -> None:
         """Called before the start. Raise `InputError` for what no retry will cure, such as a missing secret."""
