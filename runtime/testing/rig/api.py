@@ -8,6 +8,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.middleware.trustedhost import TrustedHostMiddleware
 from fastapi.responses import JSONResponse
 from pydantic import StrictBool, StrictFloat, StrictStr
+from starlette.datastructures import MutableHeaders
 
 from ....core.errors import InputError
 from ....core.settings import Settings
@@ -25,9 +26,12 @@ def create_app(bench: Bench) -> FastAPI:
     app.add_middleware(TrustedHostMiddleware, allowed_hosts=["127.0.0.1", "localhost"])
 
     @app.middleware("http")
-    async def limit_size(request: Request, proceed: Callable[[Request], Awaitable[Response]]) -> Response:
+    async def take_body(request: Request, proceed: Callable[[Request], Awaitable[Response]]) -> Response:
         if "transfer-encoding" in request.headers or int(request.headers.get("content-length", 0)) > LARGEST_BODY:
             return JSONResponse({"detail": f"a body needs a stated length of at most {LARGEST_BODY} bytes"}, 413)
+        headers = MutableHeaders(scope=request.scope)
+        if headers.get("content-type", "") in ("", "application/x-www-form-urlencoded"):  # what `curl -d` calls JSON
+            headers["content-type"] = "application/json"
         return await proceed(request)
 
     @app.exception_handler(InputError)

@@ -1,9 +1,12 @@
+import asyncio
 import subprocess
 
+import httpx
 import pytest
 
 from heatloop.config import load_plant
 from heatloop.core.frames import Command
+from heatloop.runtime.testing.rig.api import create_app
 from heatloop.runtime.testing.rig.bench import Bench, LinkFault
 from heatloop.runtime.testing.rig.serving import Ports, devices_served
 from support import TANK, bundled, free_port, make_plant, outside_program, wait_until
@@ -109,3 +112,17 @@ def test_rtu_over_a_pty_pair(tmp_path):
                 wait_until(lambda: bench.values[valve] == 50)
                 field.field.write_safe([5.0])  # no event loop of the scan's is running
                 wait_until(lambda: bench.values[valve] == 5)
+
+
+@pytest.mark.parametrize("headers", [{"content-type": "application/x-www-form-urlencoded"}, {}])
+def test_a_body_is_json_whatever_curl_calls_it(headers):
+    bench = Bench(plant := make_plant(TANK))
+
+    async def put(path, body):
+        async with httpx.AsyncClient(transport=httpx.ASGITransport(create_app(bench))) as client:
+            return await client.put(f"http://127.0.0.1/api/{path}", content=body, headers=headers)
+
+    assert asyncio.run(put("tags/tank.level", '{"value": 2}')).json() == {"applied": True, "value": 2}
+    assert asyncio.run(put("links/plc", '{"fault": "silence"}')).status_code == 200
+    assert (bench.values[plant.slots["tank.level"]], bench.faults["plc"].fault) == (2, "silence")
+    assert asyncio.run(put("tags/tank.level", "value=3")).status_code == 422
