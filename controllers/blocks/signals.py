@@ -2,31 +2,42 @@
 
 from itertools import pairwise
 from statistics import fmean, median
-from typing import Literal
+from typing import Any, Literal
 
 from ...core.errors import InputError
 from ...core.physics.curves import interpolate
 from ...core.units import Limits
 from .. import Block, Input, Output, Parameter
+from ..adjustable import AdjustableNumber, current
 
 
 class Curve(Block):
-    """Straight lines between points, level beyond both ends."""
+    """Straight lines between points, level beyond both ends. A tag in the place of a number lets someone move it."""
 
     type_name = "curve"
 
     input: float = Input("Where to read the curve")
-    out: float = Output("The curve there")
-    points: list[tuple[float, float]] = Parameter("Pairs of [input, output], inputs rising", min_length=2)
+    out: float | None = Output("The curve there")
+    points: list[tuple[AdjustableNumber, AdjustableNumber]] = Parameter(
+        "Pairs of [input, output], inputs rising", min_length=2
+    )
 
     def prepare(self) -> None:
-        self._inputs, self._outputs = zip(*self.points, strict=True)
-        for earlier, later in pairwise(self._inputs):
+        self._fixed = all(isinstance(number, float) for point in self.points for number in point)
+        self._columns: list[Any] = list(zip(*self.points, strict=True))
+        for earlier, later in pairwise(each for each in self._columns[0] if isinstance(each, float)):
             if later <= earlier:
                 raise InputError(f"the inputs of the points must rise, but {later:g} follows {earlier:g}")
 
     def step(self, dt: float) -> None:
-        self.out = interpolate(self.input, self._inputs, self._outputs)
+        if self._fixed:
+            self.out = interpolate(self.input, *self._columns)
+            return
+        points: list[Any] = [(current(where), current(what)) for where, what in self.points]
+        if any(None in point for point in points):
+            self.out = None
+        else:  # someone may have moved one point past another
+            self.out = interpolate(self.input, *zip(*sorted(points), strict=True))
 
 
 class Select(Block):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...config import Plant
+from ...core.calendar.clock import CLOCK_PREFIX
 from ...core.frames import Event, Frame
 from ...core.tags import SIMULATOR_PREFIX, Tag
 from ...core.units import format_duration
@@ -23,7 +24,7 @@ def trends_of(plant: Plant) -> dict[str, tuple[str, ...]]:
             trends[name] = (plant.tags[pv.slot].name, plant.tags[block.outputs["setpoint", None]].name)
             trends[f"{name} output"] = (plant.tags[block.outputs["out", None]].name,)
     for tag in () if trends else plant.tags:
-        if tag.kind != "label" and tag.source != "system" and not tag.name.startswith(SIMULATOR_PREFIX):
+        if tag.kind != "label" and tag.source != "system" and not tag.name.startswith((SIMULATOR_PREFIX, CLOCK_PREFIX)):
             title = f"In {tag.unit}" if tag.unit else "Without a unit"
             trends[title] = (*trends.get(title, ()), tag.name)[:8]
     return dict(list(trends.items())[:MOST_PLOTS])

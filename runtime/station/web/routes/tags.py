@@ -18,7 +18,7 @@ router = APIRouter(prefix="/api")
 
 
 class Write(Body):
-    value: bool | float | Annotated[str, Field(max_length=500)]
+    value: bool | float | Annotated[str, Field(max_length=2000)]
 
 
 class Forcing(Write):
