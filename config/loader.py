@@ -12,10 +12,12 @@ from .reading.document import Document, Where
 from .reading.includes import read_includes
 from .reading.templates import SECTIONS, expand_templates
 from .sections import PLANT_VERSION, PlantFile, TagEntry
-from .wiring.alarms import wire_alarms
+from .wiring.alarms import check_alarms_asked, wire_alarms
 from .wiring.blocks import wire_blocks
+from .wiring.calendar import clock_alarm
 from .wiring.constants import read_constants
 from .wiring.field import check_points, check_served, device_alarms, wire_devices, wire_simulator
+from .wiring.frozen import claim_frozen_tags, wire_frozen
 from .wiring.tag_table import AlreadyReported, TagTable
 
 BUNDLED_PLANTS = Path(__file__).parent / "plants"
@@ -79,19 +81,25 @@ def plant_from(document: Document) -> Plant:
         table.add(tag, "the scan")
     devices = wire_devices(document, sections["devices"], table)
     simulator, actuated = wire_simulator(document, document.tree.get("simulator"), table)
+    watched = claim_frozen_tags(document, table)
     blocks = wire_blocks(document, sections["blocks"], tasks, table)
     alarms = wire_alarms(document, sections["alarms"], blocks, tasks, table)
     alarms |= device_alarms(devices, tasks[0], table)
+    periods = settings.tasks if settings else dict.fromkeys(tasks, 1.0)
+    watches, frozen_alarms = wire_frozen(document, watched, blocks, devices, periods, table)
+    blocks, alarms = watches | blocks, frozen_alarms | alarms
     trends = _trends(document, sections["trends"], table)
     for where, name in find_all(TagName, settings):
         _check_named(document, table, where, name)
+    alarms |= clock_alarm(document, tasks[0], table)
+    check_alarms_asked(document, alarms, sections["alarms"], table)
     for name in document.constants.keys() & table.slots.keys():
         document.report(("constants", name), "a tag has this name too; rename one of them")
     table.finish()
     check_points(document, devices, table)
     if settings:
         check_served(document, settings.servers, table)
-    _extend_protection(table, blocks)
+    _extend_protection(table, blocks, alarms)
     outputs = sorted({*actuated, *(slot for device in devices.values() for slot in device.outputs)})
     _check_written(document, table, [*blocks.values(), *alarms.values()])
     document.finish()
@@ -111,6 +119,7 @@ def plant_from(document: Document) -> Plant:
         alarms,
         trends,
         simulator,
+        tuple(sorted(set(document.warnings), key=lambda each: (each.file, each.line, each.message))),
     )
 
 
@@ -152,7 +161,7 @@ def _check_named(document: Document, table: TagTable, where: Where, name: str) -
         table.slot_of(name)
 
 
-def _extend_protection(table: TagTable, blocks: dict[str, BlockPlan]) -> None:
+def _extend_protection(table: TagTable, blocks: dict[str, BlockPlan], alarms: dict[str, AlarmPlan]) -> None:
     """Leave no way round a protection: guard all that it rests on, and every output of a block that carries it out."""
     writers = {slot: plan for plan in blocks.values() for slot in plan.outputs.values()}
     guarded = {
@@ -164,7 +173,9 @@ def _extend_protection(table: TagTable, blocks: dict[str, BlockPlan]) -> None:
 
     def rests_on(plan: BlockPlan) -> list[int]:
         # A protection looks back at what it guards; following that would take in the whole plant.
-        return [*plan.direct_reads, *(slot for slot in plan.earlier_reads if slot not in guarded)]
+        asked = (alarms[name] for each in plan.expressions() for name in each.alarms if name in alarms)
+        alarmed = (slot for alarm in asked for each in alarm.expressions() for slot in each.reads)
+        return [*plan.direct_reads, *(slot for slot in (*plan.earlier_reads, *alarmed) if slot not in guarded)]
 
     upstream = [slot for plan in blocks.values() if plan.type.protective for slot in rests_on(plan)]
     seen: set[int] = set()

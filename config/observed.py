@@ -5,7 +5,7 @@ from collections.abc import Container
 from ..core.errors import InputError, unknown
 from ..core.tags import Kind, Tag
 from .expressions import Expression, compile_expression, tag_expression
-from .plant import Plant
+from .plant import Plant, unknown_alarm
 
 ALARM_PREFIX = "alarm."
 
@@ -15,6 +15,7 @@ class Observed:
 
     def __init__(self, plant: Plant) -> None:
         self._constants = dict(plant.constants)
+        self._plant = plant
         self._alarms = [name for name in plant.alarms if ALARM_PREFIX + name not in plant.slots]
         self.tags = [*plant.tags, *(Tag(ALARM_PREFIX + name, "boolean") for name in self._alarms)]
         self.slots = {tag.name: slot for slot, tag in enumerate(self.tags)}
@@ -30,7 +31,11 @@ class Observed:
         """A tag's name alone needs no back quotes, whatever signs it has."""
         if text in self.slots and kind in (None, self.lookup(text)[1].kind):
             return tag_expression(*self.lookup(text))
-        return compile_expression(text, self.lookup, kind, self._constants)
+        found = compile_expression(text, self.lookup, kind, self._constants)
+        for name in found.alarms:
+            if problem := unknown_alarm(name, self._plant.alarms):
+                raise InputError(problem)
+        return found
 
     def add(self, tag: Tag) -> int:
         """A value of the test's own. Returns its slot."""

@@ -1,6 +1,6 @@
 """A plant file once it has been checked. It holds no running state, and can be sent to another process."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 from ..controllers import Block
 from ..controllers.block import Wired
-from ..core.errors import Refused, unknown
+from ..core.errors import Mistake, Refused, unknown
 from ..core.settings import Settings
 from ..core.tags import NOT_WRITABLE, SIMULATOR_PREFIX, Tag, Value
 from ..drivers.driver import Address, Driver
@@ -36,6 +36,8 @@ MEMORY_LOST = Tag(
     momentary=True,
 )
 SYSTEM_TAGS = (INTERRUPTED, MEMORY_LOST)
+#: The word after `system.` in the alarms that the runtime raises for its own parts.
+RUNTIME_ALARMS = ("block", "callout", "clock", "export", "history", "inputs", "restart", "retained", "watchdog")
 Found = TypeVar("Found")
 Key = int | str | None  # a place in a list port, a key of a dict port, or None for a plain port
 
@@ -52,6 +54,7 @@ class BlockPlan:
     formulas: dict[str, Expression]  # those among the parameters, by their text
     outputs: dict[tuple[str, Key], int]  # slots
     settings: dict[str, int]  # the slots of the writable parameters
+    watches: int | None = None  # the slot of the input that is uncertain while this block finds it frozen
 
     def create(self) -> Block:
         """A new block in its first state, with its inputs not yet read."""
@@ -72,6 +75,8 @@ class BlockPlan:
     @property
     def direct_reads(self) -> tuple[int, ...]:
         """The slots whose uncertainty passes to the outputs. Anti-windup answers flow upstream, and do not."""
+        if self.watches is not None:
+            return ()
         ports = self.type.declarations
         forward = [expression for (port, _), expression in self.inputs.items() if not ports[port].answer_to]
         slots = [slot for expression in (*forward, *self.formulas.values()) for slot in expression.reads]
@@ -86,6 +91,8 @@ class AlarmPlan:
     when: Expression
     clear: Expression | None = None
     suppress: Expression | None = None
+    #: A block, and its attribute that holds the cause as text. The alarm is then active while there is one.
+    cause: tuple[str, str] | None = None
 
     def expressions(self) -> list[Expression]:
         return [expression for expression in (self.when, self.clear, self.suppress) if expression]
@@ -128,6 +135,7 @@ class Plant:
     alarms: dict[str, AlarmPlan]
     trends: dict[str, tuple[str, ...]]
     simulator: SimulatorPlan | None
+    warnings: tuple[Mistake, ...] = ()  # what is legal, but surely a slip
     retained_tags: list[tuple[int, Tag]] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -161,6 +169,13 @@ class Plant:
         others = (SIMULATOR_PREFIX + name, SIMULATOR_PREFIX + name.replace(".", "_"), fault)
         advice = next((f"; set {other}" for other in others if other in self.slots and self.lookup(other)[1].write), "")
         raise Refused(f"{name} cannot be set: {NOT_WRITABLE[tag.source]}{advice}")
+
+
+def unknown_alarm(name: str, alarms: Collection[str]) -> str:
+    """Why there can be no such alarm, if so. The runtime makes its own as needed, so those are checked in part."""
+    if name in alarms or (name.startswith("system.") and name.split(".")[1] in RUNTIME_ALARMS):
+        return ""
+    return unknown("alarm", name, [*alarms, *(f"system.{part}" for part in RUNTIME_ALARMS)])
 
 
 def empty_ports(inputs: Mapping[tuple[str, Key], object] | list[tuple[str, Key]]) -> dict[str, Any]:

@@ -4,10 +4,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from ..core.calendar.site import Site
 from ..core.frames import Priority
 from ..core.settings import Condition, Settings
 from ..core.tags import Kind, Role
 from ..core.units import Duration, Limits, Period, Unit
+from .campaign import CampaignEntry
 from .services.dashboard import Dashboard
 from .services.history import Export, History
 from .services.servers import Servers
@@ -49,6 +51,12 @@ class TagEntry(Settings):
     """Lets an engineer force a protection tag all the same."""
     heartbeat: bool = False
     """It changes with every completed scan. Wire its `output` to a watchdog relay."""
+    frozen_after: Period | None = None
+    """An input that stays exactly still for this long, when it should have moved, is uncertain and raises an alarm."""
+    moves_with: dict[str, Annotated[float, Field(gt=0)]] = Field({}, max_length=20)
+    """For `frozen_after`: tags or expressions, each with a change that must move it, like `{pump.speed: 10}`."""
+    may_rest: Condition | None = None
+    """For `frozen_after`: while this is true the input may stand still, as a stopped pump's flow does."""
     input: dict[str, Any] | None = None
     """Where it is read from: `device`, and that driver's keys."""
     output: dict[str, Any] | None = None
@@ -101,6 +109,8 @@ class PointList(Settings):
     """One character, or `tab`."""
     decimal: Literal["point", "comma"] | None = None
     """The decimal mark."""
+    radix: Literal["decimal", "hex"] | None = None
+    """Of addresses that do not show theirs, such as 0100."""
     sheet: str | None = None
     """The worksheet's name."""
 
@@ -136,6 +146,8 @@ class PlantFile(Settings):
     """Files beside this one that hold more of the same sections."""
     constants: Any = None
     """Numbers, durations and booleans by name, for use in expressions and as parameters."""
+    site: Site = Site()
+    """The time zone and the public holidays."""
     tasks: dict[str, Period] = Field({"main": 1.0}, min_length=1, max_length=20)
     """Each task's period: a whole multiple of the shortest, which is 1 ms or more."""
     simulator: Any = None
@@ -150,6 +162,8 @@ class PlantFile(Settings):
     """Where the history is sent on to."""
     servers: Servers = Servers()
     """Modbus and OPC UA servers, for a SCADA system."""
+    campaign: CampaignEntry | None = None
+    """The harms and operating points for `heatloop campaign`."""
     devices: Any = None
     """Field devices by name."""
     point_lists: dict[str, PointList] = {}

@@ -1,6 +1,6 @@
 """Blocks, and the mathematics behind them. Nothing here does I/O or reads a clock."""
 
 from .block import Block
-from .declarations import Input, Output, Parameter, State
+from .declarations import Alarm, Input, Output, Parameter, State
 
-__all__ = ["Block", "Input", "Output", "Parameter", "State"]
+__all__ = ["Alarm", "Block", "Input", "Output", "Parameter", "State"]

@@ -1,6 +1,6 @@
 """The block contract."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import replace
 from functools import cache
@@ -59,8 +59,9 @@ class Block(metaclass=_Declaring):
             setattr(self, name, value)
         #: What each wired input is wired to.
         self.wired: Mapping[str, Wired] = dict.fromkeys(ports & set(given), "signal") if wired is None else wired
-        #: Writes a line in the journal, and has the retained state saved at once.
-        self.announce: Callable[[str], None] = _unheard
+        #: Writes a line in the journal, and has the retained state saved at once. A second text is a record
+        #: for programs to read, which is stored with the line.
+        self.announce: Callable[..., None] = _unheard
         self.prepare()
 
     def prepare(self) -> None:
@@ -69,6 +70,10 @@ class Block(metaclass=_Declaring):
         It runs again after a parameter is changed or the state is restored, so it must not reset state.
         A `dict` output gets its keys here.
         """
+
+    def warnings(self) -> Iterable[str]:
+        """What `heatloop check` should say of parameters that are legal, but surely a slip."""
+        return ()
 
     def step(self, dt: float) -> None:
         """Advance by `dt` seconds."""
@@ -173,5 +178,5 @@ def _from_numpy(value: Any) -> Any:
     return value.tolist()
 
 
-def _unheard(text: str) -> None:
+def _unheard(text: str, record: str = "") -> None:
     """Outside a scan there is no journal."""

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
+from ..core.frames import Priority
 from ..core.tags import Kind, Role
 
 REQUIRED: Any = ...
@@ -29,6 +30,8 @@ class Declaration:
     answers: dict[str, str] = field(default_factory=dict)
     answer_to: str = ""
     alarm: str = ""
+    priority: Priority = "medium"
+    guidance: str = ""
     bounds: dict[str, float] = field(default_factory=dict)
     # From the annotation:
     name: str = ""
@@ -88,13 +91,18 @@ def Output(
     write: Role | None = None,
     lasting: bool = False,
     alarm: str = "",
+    priority: Priority = "medium",
+    guidance: str = "",
 ) -> Any:
     """A port that writes the tag it is wired to, or else the tag `BLOCK.PORT`. None is bad.
 
     With `write`, that role may also set it, through `Block.command`. A boolean with an `alarm` text raises that
     alarm while true. A `lasting` value is restored even after a long stop.
     """
-    return Declaration("output", description, default, unit, write, lasting or bool(write), alarm=alarm)
+    lasting = lasting or bool(write)
+    return Declaration(
+        "output", description, default, unit, write, lasting, alarm=alarm, priority=priority, guidance=guidance
+    )
 
 
 def Parameter(
@@ -110,3 +118,11 @@ def Parameter(
 def State(default: Any, *, lasting: bool = False) -> Any:
     """Memory between scans, saved as JSON. It is restored after a short stop; if `lasting`, after any."""
     return Declaration("state", default=default, lasting=lasting)
+
+
+def Alarm(text: str, *, priority: Priority = "medium", guidance: str = "", lasting: bool = False) -> Any:
+    """A `str` that raises the alarm `BLOCK.NAME` while it is not empty. It is state, and has no tag.
+
+    The operator reads the block's description or name, then `text`, then the string: "pumps has stopped: line 7".
+    """
+    return Declaration("state", default="", lasting=lasting, alarm=text, priority=priority, guidance=guidance)

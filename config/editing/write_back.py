@@ -74,6 +74,11 @@ def _block_entries(plant: Plant, text: str, tree: Mapping[str, Any]) -> Iterator
 def _edit(text: str, entry: MappingNode, key: str, value: str) -> tuple[int, int, str]:
     if isinstance(old := _child(entry, key), ScalarNode):
         return old.start_mark.index, old.end_mark.index, value
+    if old is not None:  # a schedule's hours, which may also be written as one text
+        colon = text.index(":", next(name for name, node in entry.value if node is old).end_mark.index)
+        while not (isinstance(old, ScalarNode) or old.flow_style):
+            old = old.value[-1][1] if isinstance(old, MappingNode) else old.value[-1]
+        return colon + 1, old.end_mark.index, f" {value}"
     name, first = entry.value[0]
     if entry.flow_style:
         last = entry.value[-1][1].end_mark.index

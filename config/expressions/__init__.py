@@ -5,6 +5,6 @@ text: tags arrive as slot numbers and literals as arguments.
 """
 
 from .compiler import compile_expression
-from .expression import HELPERS, Expression, Reader, literal_expression, tag_expression
+from .expression import HELPERS, Expression, Reader, ScanState, literal_expression, tag_expression
 
-__all__ = ["HELPERS", "Expression", "Reader", "compile_expression", "literal_expression", "tag_expression"]
+__all__ = ["HELPERS", "Expression", "Reader", "ScanState", "compile_expression", "literal_expression", "tag_expression"]

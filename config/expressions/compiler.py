@@ -12,17 +12,24 @@ from .syntax import parse
 from .terms import Term, alike, check_comparable, guards_of, unit_of_sum
 
 DEEPEST_EXPRESSION = 40
-FUNCTIONS = ("abs", "min", "max", "clamp", "count", "good", "fallback", "previous", *PARTIAL)
+FUNCTIONS = ("abs", "min", "max", "clamp", "count", "good", "uncertain", "fallback", "previous", "alarm", *PARTIAL)
 _COMPARISONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 
 Lookup = Callable[[str], tuple[int, Tag]]
 
 
 def compile_expression(
-    text: str, lookup: Lookup, kind: Kind | None = None, constants: Mapping[str, Value] | None = None
+    text: str,
+    lookup: Lookup,
+    kind: Kind | None = None,
+    constants: Mapping[str, Value] | None = None,
+    has_dt: bool = False,
 ) -> Expression:
-    """Check `text`, which must give a `kind` if one is named. `lookup` raises for an unknown tag."""
-    compiler = _Compiler(lookup, constants or {})
+    """Check `text`, which must give a `kind` if one is named. `lookup` raises for an unknown tag.
+
+    With `has_dt`, that name is the scan's time step. The caller checks the names of the alarms.
+    """
+    compiler = _Compiler(lookup, constants or {}, has_dt)
     term = compiler.compile(text)
     if kind:
         term.require(kind, "this")
@@ -37,12 +44,16 @@ def compile_expression(
         code,
         tuple(compiler.arguments),
         tuple(compiler.constants_used.items()),
+        tuple(dict.fromkeys(compiler.alarms)),
+        compiler.timed,
     )
 
 
 class _Compiler:
-    def __init__(self, lookup: Lookup, constants: Mapping[str, Value]) -> None:
-        self._lookup, self._constants = lookup, constants
+    def __init__(self, lookup: Lookup, constants: Mapping[str, Value], has_dt: bool) -> None:
+        self._lookup, self._constants, self._has_dt = lookup, constants, has_dt
+        self.alarms: list[str] = []
+        self.timed = False
         self.constants_used: dict[str, Value] = {}
         self._words: list[str] = []
         self._temporaries = count()
@@ -83,6 +94,9 @@ class _Compiler:
             case ast.Name(id=name) if (word := self._words[int(name[1:])]) in self._constants:
                 value = self.constants_used[word] = self._constants[word]
                 return Term(self._argument(value), kind_of(value), name=word, literal=value)
+            case ast.Name(id=name) if self._has_dt and self._words[int(name[1:])] == "dt":
+                self.timed = True
+                return self._maybe_bad("scan.dt", Term("", unit="s", name="dt"))
             case ast.Name():
                 return self._tag(node, "values", self.reads)
             case ast.UnaryOp(op=ast.Not(), operand=operand):
@@ -113,6 +127,10 @@ class _Compiler:
                 function = self._words[int(name[1:])].lower()
                 if function == "previous" and len(arguments) == 1:
                     return self._tag(arguments[0], "previous", self.reads_previous)
+                if function == "alarm":
+                    return self._alarm(arguments)
+                if function == "uncertain" and len(arguments) == 1:
+                    return self._uncertain(arguments[0], depth)
                 return self._call(function, terms(*arguments))
         raise InputError("this is not part of the expression language; is a sign or a bracket missing?")
 
@@ -123,6 +141,20 @@ class _Compiler:
         reads.append(slot)
         like = Term("", tag.kind, tag.unit, labels=tag.labels, name=tag.name)
         return self._maybe_bad(f"{table}[{self._argument(slot)}]", like)
+
+    def _alarm(self, arguments: list[ast.expr]) -> Term:
+        match arguments:
+            case [ast.Name(id=name)]:
+                self.alarms.append(alarm := self._words[int(name[1:])])
+                return Term(f"({self._argument(alarm)} in scan.active)", "boolean", name=f"alarm({alarm})")
+        raise InputError("alarm() takes the name of one alarm; put a name that holds `-` between backticks")
+
+    def _uncertain(self, node: ast.expr, depth: int) -> Term:
+        """True if the value is not bad, but rests on an uncertain tag."""
+        now, earlier = len(self.reads), len(self.reads_previous)
+        term = self._term(node, depth + 1)
+        slots = ", ".join(map(self._argument, (*self.reads[now:], *self.reads_previous[earlier:])))
+        return Term(f"(scan.uncertain({slots}) and {term.closed()} is not None)", "boolean")
 
     def _arithmetic(self, operator: ast.operator, left: Term, right: Term) -> Term:
         left, right = left.require("number", "arithmetic"), right.require("number", "arithmetic")

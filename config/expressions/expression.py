@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+from ...core.frames import Frame
 from ...core.tags import Kind, Tag, Value, kind_of
 
 Reader = Callable[[], Any]
@@ -37,6 +38,31 @@ HELPERS: dict[str, Any] = {name: _or_bad(function) for name, function in PARTIAL
 }
 
 
+@dataclass(slots=True)
+class ScanState:
+    """What an expression can ask of the scan, beyond the tags' values."""
+
+    dt: float | None = None  # s since the running task's last scan
+    active: Container[str] = ()  # alarms
+    doubts: Sequence[Container[int]] = ()  # the uncertain slots, for each cause
+    forced: Container[int] = ()
+
+    def uncertain(self, *slots: int) -> bool:
+        for doubted in self.doubts:
+            for slot in slots if doubted else ():
+                if slot in doubted:
+                    return True
+        return False
+
+    def follow(self, frame: Frame) -> "ScanState":
+        """Outside the scan, a frame stands in for it."""
+        self.active, self.doubts = {alarm.name for alarm in frame.alarms if alarm.active}, (frame.uncertain,)
+        return self
+
+
+_NO_SCAN = ScanState()
+
+
 @dataclass(frozen=True)
 class Expression:
     text: str
@@ -48,6 +74,8 @@ class Expression:
     code: str
     arguments: tuple[int | Value, ...]
     constants: tuple[tuple[str, Value], ...] = ()  # the named ones that it uses
+    alarms: tuple[str, ...] = ()  # those that it asks about
+    timed: bool = False  # it reads `dt`
 
     @property
     def slot(self) -> int | None:
@@ -56,21 +84,21 @@ class Expression:
 
     @property
     def constant(self) -> bool:
-        return not (self.reads or self.reads_previous)
+        return not (self.reads or self.reads_previous or self.alarms or self.timed)
 
     def inline(self, name_of: Callable[[Any], str]) -> str:
-        """Its code, for use within other code that has `values`, `previous` and the `HELPERS`."""
+        """Its code, for use within other code that has `values`, `previous`, `scan` and the `HELPERS`."""
         return re.sub(r"\ba(\d+)\b", lambda match: name_of(self.arguments[int(match[1])]), self.code)
 
-    def bind(self, values: Sequence[Any], previous: Any = None) -> Reader:
+    def bind(self, values: Sequence[Any], previous: Any = None, scan: ScanState = _NO_SCAN) -> Reader:
         """A function that gives the value now, or None if it is bad."""
-        return _maker(self.code, len(self.arguments))(values, previous, *self.arguments)
+        return _maker(self.code, len(self.arguments))(values, previous, scan, *self.arguments)
 
 
 @lru_cache(maxsize=4096)
 def _maker(code: str, arguments: int) -> Callable[..., Reader]:
     names = "".join(f", a{place}" for place in range(arguments))
-    return eval(f"lambda values, previous{names}: lambda: {code}", HELPERS)
+    return eval(f"lambda values, previous, scan{names}: lambda: {code}", HELPERS)
 
 
 def tag_expression(slot: int, tag: Tag) -> Expression:

@@ -32,6 +32,7 @@ class Document:
         self.included: list[str] = []  # those among them that are parts of this one
         self.constants: dict[str, Value] = {}
         self.mistakes: list[Mistake] = []
+        self.warnings: list[Mistake] = []
         self.tree = parse_yaml(self.text, str(path))
 
     def require_version(self, what: str, newest: int) -> None:
@@ -71,6 +72,11 @@ class Document:
     def report(self, where: Where, message: str) -> None:
         place, keys = self._locate(where)
         self.mistakes.append(Mistake(*place, " > ".join(keys), message))
+
+    def warn(self, where: Where, message: str) -> None:
+        """Note what is legal, but surely a slip. The file still loads."""
+        place, keys = self._locate(where)
+        self.warnings.append(Mistake(*place, " > ".join(keys), message))
 
     @contextmanager
     def at(self, *where: str | int) -> Iterator[None]:

@@ -1,11 +1,13 @@
 """Wiring the alarms: those of the plant file, and those that blocks declare."""
 
+from collections.abc import Collection, Iterator
 from typing import Any
 
+from ...controllers.declarations import Declaration
 from ...core.errors import InputError, unknown
 from ...core.settings import Condition
-from ..expressions import tag_expression
-from ..plant import AlarmPlan, BlockPlan
+from ..expressions import Expression, literal_expression, tag_expression
+from ..plant import AlarmPlan, BlockPlan, unknown_alarm
 from ..reading.document import Document
 from ..sections import AlarmEntry
 from .tag_table import TagTable, check_name
@@ -38,10 +40,28 @@ def wire_alarms(
 
     # An alarm of the same name in the plant file takes the place of a block's own.
     for block in blocks.values():
-        for (port, key), slot in block.outputs.items():
-            name = f"{block.name}.{key or port}"
-            if (text := block.type.declarations[port].alarm) and name not in entries:
-                when = tag_expression(slot, table.tags[slot])
-                entry = AlarmEntry(when=Condition(when.text), text=f"{block.description or block.name} {text}")
-                alarms[name] = AlarmPlan(name, entry, block.task, when)
+        alarms |= {plan.name: plan for plan in _declared_by(block, table) if plan.name not in entries}
     return alarms
+
+
+def _declared_by(block: BlockPlan, table: TagTable) -> Iterator[AlarmPlan]:
+    def plan(name: str, declared: Declaration, when: Expression, cause: tuple[str, str] | None = None) -> AlarmPlan:
+        text = f"{block.description or block.name} {declared.alarm}"[:2000]
+        entry = AlarmEntry(when=Condition(when.text), text=text, priority=declared.priority, guidance=declared.guidance)
+        return AlarmPlan(name, entry, block.task, when, cause=cause)
+
+    for (port, key), slot in block.outputs.items():
+        if (declared := block.type.declarations[port]).alarm:
+            yield plan(f"{block.name}.{key or port}", declared, tag_expression(slot, table.tags[slot]))
+    for declared in block.type.declared("state"):
+        if declared.alarm:
+            name = f"{block.name}.{declared.name}"
+            yield plan(name, declared, literal_expression(False), (block.name, declared.name))
+
+
+def check_alarms_asked(document: Document, alarms: Collection[str], written: Collection[str], table: TagTable) -> None:
+    """Each name in an `alarm()` is the plant's or the runtime's. `written` are the names in the file, valid or not."""
+    for where, name in table.alarms_asked:
+        excused = name in written or name.rpartition(".")[0] in table.broken
+        if not excused and (problem := unknown_alarm(name, alarms)):
+            document.report(where, problem)

@@ -15,6 +15,7 @@ from ..catalogue import BLOCKS
 from ..expressions import tag_expression
 from ..plant import BlockPlan, Key, empty_ports, find_all
 from ..reading.document import Document, Where
+from .calendar import with_calendar
 from .order import execution_order
 from .tag_table import AlreadyReported, TagTable, check_name
 
@@ -93,6 +94,7 @@ class _Wiring:
         except InputError as error:
             document.report((*where, "type"), str(error))
             return None
+        entry = with_calendar(document, block_type, entry)
         task = str(entry.get("task", self._tasks[0]))
         if task not in self._tasks:
             document.report((*where, "task"), unknown("task", task, self._tasks))
@@ -117,6 +119,8 @@ class _Wiring:
         parameters = {key: getattr(validated, key) for key in keys}
         wired: dict[str, Wired] = {port: self._wired_to(text) for (port, _), text in written.items()}
         block = block_type(wired, **parameters, **empty_ports(written))
+        for warning in block.warnings():
+            document.warn(where, warning)
         description = str(entry.get("description") or "")
         return _Draft(BlockPlan(name, block_type, task, description, parameters, wired, {}, {}, {}, {}), block, written)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
+from ...core.calendar.clock import CLOCK_PREFIX, CLOCK_TAGS, CLOCK_TIME
 from ...core.errors import InputError, quoted, unknown
 from ...core.tags import SIMULATOR_PREFIX, Kind, Source, Tag, kind_of
 from ..expressions import Expression, compile_expression, literal_expression, tag_expression
@@ -36,6 +37,7 @@ class TagTable:
         self.writers: dict[int, str] = {}
         self.open_kinds: set[int] = set()  # slots whose kind nothing has settled yet
         self.broken: set[str] = set()  # tags and blocks whose own mistakes are already reported
+        self.alarms_asked: list[tuple[Where, str]] = []  # by alarm(), which may come before the alarm is wired
 
     def add(self, tag: Tag, writer: str = "") -> int:
         if len(self.tags) >= MOST_TAGS:
@@ -108,6 +110,9 @@ class TagTable:
         return slot, self.tags[slot]
 
     def slot_of(self, name: str) -> int:
+        if name.startswith(CLOCK_PREFIX) and CLOCK_TIME not in self.slots:
+            for tag in CLOCK_TAGS:
+                self.add(tag, "the clock")
         owners = (name.rpartition(".")[0], name.partition(".")[0])  # its block, or the simulator
         if name in self.broken or (name not in self.slots and not self.broken.isdisjoint(owners)):
             raise AlreadyReported
@@ -129,7 +134,8 @@ class TagTable:
             elif written.strip() in self.slots:
                 found = tag_expression(*self.lookup(written.strip()))
             else:
-                found = compile_expression(written, self.lookup, constants=self.document.constants)
+                found = compile_expression(written, self.lookup, None, self.document.constants, "dt" not in self.slots)
+                self.alarms_asked += [(where, name) for name in found.alarms]
             if kind and found.kind != kind:
                 raise InputError(f"needs a {kind}, but {quoted(found.text)} is a {found.kind}")
             if found.constant and found.bind(())() is None:

@@ -3,8 +3,8 @@
 from typing import Literal
 
 from ...core.errors import InputError
-from ...core.units import Duration
 from .. import Block, Input, Output, Parameter, State
+from ..adjustable import AdjustableDuration, current
 
 TIME_TOLERANCE = 1e-9  # s; ten steps of 0.1 s add up to a hair under 1 s
 
@@ -37,14 +37,15 @@ class OnDelay(Block):
 
     input: bool | None = Input("The condition")
     out: bool | None = Output("The delayed condition", default=False)
-    delay: Duration = Parameter("How long it must hold", unit="s")
+    delay: AdjustableDuration = Parameter("How long it must hold: a duration, or a tag", unit="s")
     elapsed: float | None = State(None)
 
     def step(self, dt: float) -> None:
         if self.input:
             # The scan that first sees the condition cannot know for how long it has held.
             self.elapsed = 0.0 if self.elapsed is None else self.elapsed + dt
-            self.out = self.elapsed >= self.delay - TIME_TOLERANCE
+            delay = current(self.delay)
+            self.out = None if delay is None else self.elapsed >= delay - TIME_TOLERANCE
         else:
             self.elapsed, self.out = None, self.input
 
@@ -55,16 +56,17 @@ class OffDelay(Block):
     type_name = "off-delay"
 
     input: bool = Input("The condition")
-    out: bool = Output("The prolonged condition", default=False)
-    delay: Duration = Parameter("How long it runs on", unit="s")
+    out: bool | None = Output("The prolonged condition", default=False)
+    delay: AdjustableDuration = Parameter("How long it runs on: a duration, or a tag", unit="s")
     elapsed: float | None = State(None)
 
     def step(self, dt: float) -> None:
         if self.input:
             self.elapsed, self.out = None, True
-        elif self.out:
+        elif self.out is not False:
             self.elapsed = 0.0 if self.elapsed is None else self.elapsed + dt
-            self.out = self.elapsed < self.delay - TIME_TOLERANCE
+            delay = current(self.delay)
+            self.out = None if delay is None else self.elapsed < delay - TIME_TOLERANCE
 
 
 class Pulse(Block):
@@ -74,14 +76,14 @@ class Pulse(Block):
 
     input: bool = Input("The trigger")
     out: bool = Output("The pulse", default=False)
-    length: Duration = Parameter("How long it lasts", unit="s")
+    length: AdjustableDuration = Parameter("How long it lasts: a duration, or a tag; a bad one ends it", unit="s")
     elapsed: float = State(0.0)
     last_input: bool = State(False)
 
     def step(self, dt: float) -> None:
         if self.out:
             self.elapsed += dt
-            self.out = self.elapsed < self.length - TIME_TOLERANCE
+            self.out = self.elapsed < (current(self.length) or 0.0) - TIME_TOLERANCE
         elif self.input and not self.last_input:
             self.elapsed, self.out = 0.0, True
         self.last_input = self.input

@@ -16,11 +16,13 @@ commands = typer.Typer()
 
 @commands.command()
 def check(plant: PlantArgument) -> None:
-    """Check a plant file, and list all its mistakes."""
+    """Check a plant file, and list all its mistakes. What is legal but surely a slip gets a warning."""
     from ...config import load_plant
     from ..station.web.picture import picture_of
 
     loaded = load_plant(plant)
+    for warning in loaded.warnings:
+        print(f"warning: {warning}")
     if (picture := picture_of(loaded)) and picture.problems:
         print(f"{loaded.name} would run, but its picture has problems:", *picture.problems, sep="\n")
         raise typer.Exit(1)

@@ -17,6 +17,7 @@ from pathlib import Path
 
 from ...config import Plant
 from ...config.plant import INTERRUPTED
+from ...core.calendar.clock import Clock
 from ...core.frames import Command, Frame, Reply
 from ..field.contract import Field
 from ..field.simulated import SimulatedField
@@ -47,6 +48,7 @@ class Control:
         self.engine = Engine(plant)
         self._first_plant, self._wiring = plant, field  # after an on-line change, `_wiring` stands before the field
         self._safe = self.engine.safe_outputs()
+        self._calendar = Clock(plant.settings.site, plant.slots)
         self.statistics = ScanStatistics()
         self._data = data
         self._simulated = isinstance(field, SimulatedField)
@@ -94,6 +96,7 @@ class Control:
     def _take_up(self, engine: Engine, command: Command) -> Callable[[Reply], None]:
         """Scan with this engine from now on. Returns the way to answer the station that asked for it."""
         self.engine = self._keeper.engine = engine
+        self._calendar = Clock(engine.plant.settings.site, engine.plant.slots)
         self._wiring = Rewired(self.field, self._first_plant, engine.plant)
         self.tell(command)
         return self.station.rebrief(engine.plant).close
@@ -194,7 +197,9 @@ class Control:
         scan = partial(self._tape.scan, engine) if recording else engine.scan
         for _ in range(scans):
             self._tick += 1 + skipped
-            frame = scan(self._tick, time.time(), field.read((1 + skipped) * engine.period), commands)
+            stamp, samples = time.time(), field.read((1 + skipped) * engine.period)
+            now = self._started + self._tick * engine.period if self._simulated else stamp  # a demo has its own pace
+            frame = scan(self._tick, stamp, self._calendar.add_to(samples, now), commands)
             frame = self._write(frame)
             events += frame.events
             replies += frame.replies

@@ -1,10 +1,11 @@
 """Alarms, with the states of ISA-18.2."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from ...config.expressions import Reader
+from ...config.expressions import Reader, ScanState
 from ...config.plant import AlarmPlan
 from ...config.sections import AlarmEntry
 from ...core.errors import Refused, unknown
@@ -25,6 +26,10 @@ def _never() -> bool:
     return False
 
 
+def _has_cause(explain: Callable[[], str]) -> bool:
+    return bool(explain())
+
+
 @dataclass(slots=True)
 class Alarm:
     name: str
@@ -39,6 +44,8 @@ class Alarm:
     shelved_until: float | None = None
     since: float | None = None
     waited: float | None = None  # s for which a change has been pending
+    explain: Callable[[], str] | None = None  # the cause, for a block's own
+    cause: str = ""  # as it was last seen
 
     def status(self) -> AlarmStatus:
         if not self.in_service:
@@ -54,7 +61,7 @@ class Alarm:
         entry = self.entry
         return AlarmStatus(
             self.name,
-            entry.text or self.name,
+            f"{entry.text}: {self.cause}" if self.cause else entry.text or self.name,
             entry.priority,
             entry.guidance,
             state,
@@ -75,8 +82,13 @@ class Alarms:
         plans: dict[str, AlarmPlan],
         values: list[Any],
         previous: dict[int, Any],
+        scan: ScanState,
+        causes: Mapping[str, Callable[[], str]],
         record: Callable[[Event], None],
     ) -> None:
+        """`causes` tell, for the alarms that blocks hold as text, what is wrong now."""
+        self.active: set[str] = set()
+        scan.active = self.active
         self._record = record
         self._alarms: dict[str, Alarm] = {}
         self._by_task: dict[str, list[Alarm]] = {}
@@ -88,9 +100,10 @@ class Alarms:
             alarm = self._alarms[name] = Alarm(
                 name,
                 plan.entry,
-                plan.when.bind(values, previous),
-                plan.clear and plan.clear.bind(values, previous),
-                plan.suppress.bind(values, previous) if plan.suppress else _never,
+                partial(_has_cause, causes[name]) if plan.cause else plan.when.bind(values, previous, scan),
+                plan.clear and plan.clear.bind(values, previous, scan),
+                plan.suppress.bind(values, previous, scan) if plan.suppress else _never,
+                explain=causes.get(name),
             )
             self._by_task.setdefault(plan.task, []).append(alarm)
 
@@ -110,6 +123,9 @@ class Alarms:
 
     def _judge(self, alarm: Alarm, condition: bool | None, dt: float) -> None:
         entry = alarm.entry
+        if alarm.explain and condition and (cause := str(alarm.explain())[:500]) != alarm.cause:
+            alarm.cause = cause
+            self._changed(alarm)
         if condition is None and entry.on_bad == "raise":
             condition = True
         if alarm.suppress() is True:  # a bad suppression hides nothing
@@ -189,6 +205,7 @@ class Alarms:
         status = alarm.status()
         if action:
             self._record(Event("alarm", alarm.name, action, status.text, priority=status.priority))
+        (self.active.add if alarm.active else self.active.discard)(alarm.name)
         self._shelved.pop(alarm.name, None)
         if alarm.shelved_until is not None:
             self._shelved[alarm.name] = alarm
@@ -223,7 +240,8 @@ class Alarms:
         """The exact state, in the order in which the alarms became abnormal."""
         waiting = [name for name, alarm in self._alarms.items() if alarm.waited is not None or alarm.since]
         return {
-            name: {key: getattr(alarm, key) for key in _STATE} | {"text": alarm.entry.text, "own": alarm.when is _never}
+            name: {key: getattr(alarm, key) for key in _STATE}
+            | {"text": alarm.entry.text, "cause": alarm.cause, "own": alarm.when is _never}
             for name in (*self._abnormal, *waiting)
             if (alarm := self._alarms[name])
         }
@@ -235,6 +253,7 @@ class Alarms:
             if alarm := self._alarms.get(name):
                 for key in _STATE:
                     setattr(alarm, key, state[key])
+                alarm.cause = state.get("cause", "") if alarm.explain else ""
                 self._changed(alarm)
 
     def restore(self, saved: dict[str, Any], stopped_for: float) -> None:

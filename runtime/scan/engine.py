@@ -30,7 +30,7 @@ class Engine(Program):
         self._booleans = {slot for slot, tag in enumerate(plant.tags) if tag.kind == "boolean"}
         self._outputs = [(slot, plant.tags[slot].safe) for slot in plant.outputs]
         self._heartbeats = [slot for slot, tag in enumerate(plant.tags) if tag.heartbeat]
-        self._slowest = list(self.tasks.values())[-1]
+        self._fastest, self._slowest = next(iter(self.tasks.values())), list(self.tasks.values())[-1]
         self._interrupted = plant.slots[INTERRUPTED.name]
         self.experiments = Experiments(weakref.proxy(self))  # with no cycle, a replaced engine is freed at once
 
@@ -76,8 +76,11 @@ class Engine(Program):
             self._previous.update({slot: values[slot] for slot in task.previous} if first else task.previous)
         for slot in task.pulses:
             values[slot] = True
+        self._scan.dt = dt
+        if self._watches and task is self._fastest:
+            self._find_frozen(dt)
 
-        marking = self.doubted or self.forces.by_slot
+        marking = self.doubted or self.frozen or self.forces.by_slot
         if self.uncertain and not marking:
             # A doubt stands until every task has run without it. Then all go, as a loop of wiring would keep its own.
             marking = task is not self._slowest
@@ -99,10 +102,21 @@ class Engine(Program):
         while task.rewiring:
             self.rewire(self.blocks[task.rewiring.pop()])
 
+    def _find_frozen(self, dt: float) -> None:
+        values, frozen = self.values, self.frozen
+        for running, slot, verdict in self._watches:
+            running.step(dt)
+            if verdict in self.forces.by_slot:
+                self.forces.cover(verdict)
+            if values[verdict]:
+                frozen.add(slot)
+            elif frozen:
+                frozen.discard(slot)
+
     def _mark(self, running: RunningBlock) -> None:
         """Pass uncertainty on to a block's outputs, and put any forces back on them."""
         plan, forced = running.plan, self.forces.by_slot
-        doubtful = any(slot in self.uncertain or slot in self.doubted or slot in forced for slot in running.reads)
+        doubtful = self._scan.uncertain(*running.reads)
         (self.uncertain.update if doubtful else self.uncertain.difference_update)(plan.outputs.values())
         if forced and not running.failed:
             for slot in forced.keys() & plan.outputs.values():
@@ -119,8 +133,8 @@ class Engine(Program):
         events = tuple(self.events)
         self.events.clear()
         uncertain = _NONE_UNCERTAIN
-        if self.doubted or self.uncertain or forced:
-            uncertain = frozenset(self.doubted | self.uncertain | forced.keys())
+        if self.doubted or self.uncertain or self.frozen or forced:
+            uncertain = frozenset(self.doubted | self.uncertain | self.frozen | forced.keys())
         forces = tuple(forced.values()) if forced else ()
         alarms, experiments = self.alarms.statuses, self.experiments.statuses
         return Frame(time, stamp, shown, uncertain, outputs, events, replies, alarms, forces, experiments)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from ...config.expressions import ScanState
 from ...config.plant import BlockPlan, Plant, find_all
 from ...controllers import Block
 from ...core.errors import InputError, Refused
@@ -54,6 +55,7 @@ class Program:
         self.events: list[Event] = []  # for the next frame
         self.doubted: set[int] = set()  # samples that their source doubts
         self.uncertain: set[int] = set()  # block outputs that rest on a doubted or forced value
+        self.frozen: set[int] = set()  # inputs that should have moved, and have not
         self._pulsed: list[int] = []  # in this scan
 
         by_speed = sorted(plant.tasks, key=plant.tasks.__getitem__)
@@ -64,13 +66,25 @@ class Program:
         self._previous: dict[int, Any] = {}
         self.owners: dict[int, tuple[RunningBlock, str]] = {}  # of the tags that blocks take commands on
         self.forces = Forces(self.values, self.events.append)
+        forced = self.forces.by_slot
+        self._scan = ScanState(doubts=(self.doubted, self.uncertain, self.frozen, forced), forced=forced)
+        #: The blocks behind `frozen_after`, each with the slots of its input and of its verdict.
+        self._watches: list[tuple[RunningBlock, int, int]] = []
         self.blocks = {name: self._start(plan, kept.get(name)) for name, plan in plant.blocks.items()}
-        self.alarms = Alarms(plant.alarms, self.values, self._previous, self.events.append)
+        causes = {
+            name: partial(_cause, self.blocks[plan.cause[0]], plan.cause[1])
+            for name, plan in plant.alarms.items()
+            if plan.cause
+        }
+        self.alarms = Alarms(plant.alarms, self.values, self._previous, self._scan, causes, self.events.append)
 
     def _start(self, plan: BlockPlan, kept: Block | None) -> RunningBlock:
         block = kept or plan.create()
         running = RunningBlock(plan, block, self._bind(plan, block), plan.direct_reads)
-        self.tasks[plan.task].blocks.append(running)
+        if plan.watches is None:
+            self.tasks[plan.task].blocks.append(running)
+        else:
+            self._watches.append((running, plan.watches, plan.outputs["frozen", None]))
         for name, slot in (*((port, slot) for (port, _), slot in plan.outputs.items()), *plan.settings.items()):
             if self.plant.tags[slot].write:
                 self.owners[slot] = (running, name)
@@ -83,13 +97,13 @@ class Program:
         return running
 
     def _bind(self, plan: BlockPlan, block: Block) -> Step:
-        return bind_step(plan, block, self.plant.tags, self.values, self._previous)
+        return bind_step(plan, block, self.plant.tags, self.values, self._previous, self._scan)
 
     def connect(self, running: RunningBlock) -> None:
         """Point a block's formulas and announcements at this engine."""
         running.block.announce = partial(_announce, self.events, running.plan.name)
         for _, formula in find_all(Formula, running.block.parameters()) if running.plan.formulas else ():
-            formula.read = running.plan.formulas[formula.text].bind(self.values, self._previous)
+            formula.read = running.plan.formulas[formula.text].bind(self.values, self._previous, self._scan)
 
     def publish(self, running: RunningBlock, restored: Container[str] = ()) -> None:
         """Show a block's outputs and writable parameters as they stand between scans.
@@ -178,5 +192,9 @@ class Program:
         return [name for name, running in self.blocks.items() if running.failed]
 
 
-def _announce(events: list[Event], block: str, text: str) -> None:
-    events.append(Event("block", block, "announced", text))
+def _cause(running: RunningBlock, attribute: str) -> str:
+    return getattr(running.block, attribute)
+
+
+def _announce(events: list[Event], block: str, text: str, record: str = "") -> None:
+    events.append(Event("block", block, "recorded" if record else "announced", text, new=record or None))

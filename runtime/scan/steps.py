@@ -9,7 +9,7 @@ from functools import lru_cache
 from numbers import Real
 from typing import Any
 
-from ...config.expressions import HELPERS
+from ...config.expressions import HELPERS, ScanState
 from ...config.plant import BlockPlan, Key
 from ...controllers import Block
 from ...core.tags import FINITE, Tag, Value
@@ -29,7 +29,9 @@ def checked(tag: Tag, value: Any) -> Value | None:
     return float(value) if isinstance(value, Real) and low <= float(value) <= high else None
 
 
-def bind_step(plan: BlockPlan, block: Block, tags: Sequence[Tag], values: list[Any], previous: dict[int, Any]) -> Step:
+def bind_step(
+    plan: BlockPlan, block: Block, tags: Sequence[Tag], values: list[Any], previous: dict[int, Any], scan: ScanState
+) -> Step:
     arguments: list[Any] = []
 
     def given(value: Any) -> str:
@@ -71,7 +73,7 @@ def bind_step(plan: BlockPlan, block: Block, tags: Sequence[Tag], values: list[A
         else:
             stepping = [any_bad, "    block.step_bad(dt)", "else:", "    block.step(dt)"]
     make = _maker(plan.type, (*reading, *stepping, *writing), len(arguments))
-    return make(block, tags, values, previous, *arguments)
+    return make(block, tags, values, previous, scan, *arguments)
 
 
 def _put(block: Block, port: str, key: Key, value: Value) -> None:
@@ -84,7 +86,7 @@ def _put(block: Block, port: str, key: Key, value: Value) -> None:
 @lru_cache(maxsize=4096)
 def _maker(block_type: type[Block], lines: tuple[str, ...], arguments: int) -> Callable[..., Step]:
     """One for each type of block too, since Python tunes a function's code to the type that it meets."""
-    names = ["block", "tags", "values", "previous", *(f"a{place}" for place in range(arguments))]
+    names = ["block", "tags", "values", "previous", "scan", *(f"a{place}" for place in range(arguments))]
     defaults = ", ".join(f"{name}={name}" for name in names)  # far smaller than a closure's cells
     body = "".join(f"        {line}\n" for line in lines)
     source = f"def make({', '.join(names)}):\n    def run(dt, {defaults}):\n{body}    return run\n"

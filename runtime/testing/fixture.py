@@ -104,7 +104,7 @@ class PlantUnderTest:
         if expression.reads_previous:
             raise InputError("a test has no previous(); keep the value in a variable")
         self._use(reversed(expression.reads))
-        return lambda: expression.bind(self._target.values)()
+        return lambda: expression.bind(self._target.values, scan=self._target.state)()
 
     def _failure(self, what: str, condition: Condition) -> AssertionError:
         text = condition if isinstance(condition, str) else getattr(condition, "__name__", "the condition")

@@ -115,5 +115,7 @@ class RemoteTarget(Target):
         self._names, self._looked = readings.keys(), time.monotonic()
         values = (readings[tag.name]["value"] if tag.name in readings else None for tag in self.plant.tags)
         active = {alarm["name"] for alarm in self._instance.get("/api/alarms") if alarm["active"]}
+        doubted = {self.plant.slots.get(name) for name, each in readings.items() if each["quality"] == "uncertain"}
+        self.state.active, self.state.doubts = active, (doubted,)
         floated = (float(value) if type(value) is int else value for value in values)
         self._saw(seconds, [*floated, *self.observed.alarm_values(active)])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...config import Plant
+from ...config.expressions import ScanState
 from ...config.observed import Observed
 from ...config.weather import Weather
 from ...core.tags import Value
@@ -36,6 +37,7 @@ class Target:
         self.plant, self.observed = plant, Observed(plant)
         self.time = 0.0  # s of the plant's time since the test began
         self.values: Sequence[Any] = ()  # by the slots of `observed`, at the last look
+        self.state = ScanState()  # for alarm() and uncertain(), at the last look
         self.recent: deque[tuple[float, Sequence[Any]]] = deque(maxlen=min(2_000_000 // len(plant.tags) + 30, 1200))
 
     def write(self, writes: Mapping[str, Value]) -> None:
@@ -95,5 +97,6 @@ class VirtualTarget(Target):
             frame = self._run.frame
             if frame.alarms is not self._alarms:
                 self._alarms = frame.alarms
-                self._active = self.observed.alarm_values({alarm.name for alarm in frame.alarms if alarm.active})
+                self._active = self.observed.alarm_values(self.state.follow(frame).active)
+            self.state.doubts = (frame.uncertain,)
             self._saw(frame.time, frame.values + self._active)

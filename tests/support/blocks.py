@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from heatloop.controllers import Block, Input, Output
+from heatloop.controllers import Alarm, Block, Input, Output
 
 
 class Fragile(Block):
@@ -29,3 +29,11 @@ class Numpy(Block):
         with np.errstate(all="ignore"):
             self.out = np.log(self.input)
         self.large = self.out > 1
+
+
+class Grumbler(Block):
+    input: float = Input("It complains of any number but 0")
+    fault: str = Alarm("has stopped", priority="high", guidance="Set it to 0.")
+
+    def step(self, dt):
+        self.fault = f"it got {self.input:g}" if self.input else ""

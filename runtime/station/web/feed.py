@@ -3,7 +3,7 @@
 import asyncio
 from typing import Any
 
-from ....config.expressions import Expression
+from ....config.expressions import Expression, ScanState
 from ....core.frames import Frame
 from ...history.versions import revision_of
 from ..station import Station
@@ -60,7 +60,8 @@ class Viewer:
         station, frame = self._feed.station, self._feed.station.frame
         values: dict[str, Any] = dict.fromkeys(self._values)
         values |= {name: frame.values[slot] for name, slot in self._slots.items()}
-        values |= {name: each.bind(frame.values, frame.values)() for name, each in self._expressions.items()}
+        scan = ScanState().follow(frame)
+        values |= {name: each.bind(frame.values, frame.values, scan)() for name, each in self._expressions.items()}
         changed = {name: value for name, value in values.items() if value != self._values[name]}
         uncertain = []
         if doubted := frame.uncertain:
