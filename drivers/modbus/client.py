@@ -6,7 +6,7 @@ from typing import Any
 
 from ...core.errors import InputError
 from ..driver import Driver
-from ..link import Link
+from ..link import ASK_AGAIN, Link
 from .errors import NoAnswer
 from .point import ModbusPoint
 from .settings import ModbusRtuDevice, ModbusRtuOverTcpDevice, ModbusTcpDevice
@@ -25,8 +25,9 @@ class Modbus(Driver):
         self._line = Line(links[0].settings)
         self._units = [Unit(link, self._line) for link in links]
         longest_silence = max(link.settings.timeout + quiet_gap(link.settings) for link in links)
+        pauses = sum(unit.device.pause * (len(unit.reads) + 1) for unit in self._units)
         for link in links:
-            link.stale_after = link.settings.stale_after or longest_silence + 2 * link.settings.poll
+            link.stale_after = link.settings.stale_after or longest_silence + 2 * (link.settings.poll + pauses)
 
     @classmethod
     def line(cls, settings: Any) -> Hashable:
@@ -42,10 +43,10 @@ class Modbus(Driver):
     async def _take_turn(self) -> None:
         """Write what has changed, then poll the unit that has waited longest."""
         for unit in self._units:
-            if not unit.failures and unit.link.outputs:
+            if not (unit.failures or unit.missing) and unit.link.outputs:
                 await self._attempt(unit, unit.write(polling=False))
         for unit in self._units:
-            if unit.failures and unit.link.urgent:  # safe values are worth one try out of turn
+            if (unit.failures or unit.missing) and unit.link.urgent:  # safe values are worth one try out of turn
                 await self._attempt(unit, unit.write(polling=False))
         unit, now = min(self._units, key=lambda unit: unit.due), time.monotonic()
         if unit.due > now:
@@ -53,30 +54,30 @@ class Modbus(Driver):
             return
         following = unit.due + unit.device.poll
         unit.due = following if following > now else now + unit.device.poll
-        if await self._attempt(unit, unit.poll()):
-            unit.failures = 0
+        await self._attempt(unit, unit.poll())
 
-    async def _attempt(self, unit: Unit, work: Awaitable[None]) -> bool:
+    async def _attempt(self, unit: Unit, work: Awaitable[None]) -> None:
         try:
             await work
         except NoAnswer as error:
-            unit.failures += 1
-            unit.link.lost(str(error))
+            unit.missed(str(error))
             self._put_off(unit)
-            return False
-        return True
 
     def _put_off(self, failed: Unit) -> None:
         now, device = time.monotonic(), failed.device
-        if all(unit.failures for unit in self._units):
-            failed.due = now + min(device.poll * failed.failures, _LONGEST_IDLE_RETRY)
-            if failed.failures % 2 == 0:
+        if failed.missing:
+            failed.due = now + min(device.poll, ASK_AGAIN) * (failed.link.misses > 1)
+            if failed.link.misses == 2 and len(self._units) == 1:
                 self._line.close()  # a connection can be dead without saying so
+        elif all(unit.failures for unit in self._units):
+            failed.due = now + min(device.poll * failed.failures, _LONGEST_IDLE_RETRY)
+            if failed.failures % 2:
+                self._line.close()
         else:
             wait = device.timeout * 2 ** min(failed.failures - 1, 20)
             failed.due = now + min(wait, device.retry or 10 * device.timeout)
         for unit in self._units:  # those that answer go first, so that they never wait through two timeouts
-            unit.due = max(unit.due, now + 1e-6) if unit.failures else min(unit.due, now)
+            unit.due = max(unit.due, now + 1e-6) if unit.failures or unit.missing else min(unit.due, now)
 
 
 class ModbusTcp(Modbus):

@@ -128,9 +128,11 @@ class ModbusDevice(Settings):
     timeout: Period = 1.0
     """How long an answer may take."""
     stale_after: Period | None = None
-    """Inputs are bad when no poll has ended for this long. By default `timeout`, two polls, and any `quiet` gap."""
+    """Inputs are bad when no poll has ended for this long. By default `timeout`, two polls, `quiet` and pauses."""
     retry: Period | None = None
     """The longest wait before it is tried again while others on its line answer. By default 10 timeouts."""
+    pause: Duration = Field(0.0, le=10)
+    """The least silence on its line before each request, for a slow device or gateway."""
     order: Order = "ABCD"
     """Of the bytes on the wire, for its tags that give none."""
     writes: Literal["auto", "single", "multiple"] = "auto"

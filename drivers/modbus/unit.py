@@ -1,82 +1,75 @@
 """Reading and writing one unit, in as few requests as it will take."""
 
-from collections.abc import Iterable
-from itertools import accumulate
+import contextlib
+import time
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ...core.errors import Refused
 from ...core.tags import Value
-from ..link import Link
+from ..link import ASK_AGAIN, PASSING_FAULT, Link
 from .codec import Codec
 from .errors import DEVICE_FAILURE, ILLEGAL_ADDRESS, ILLEGAL_VALUE, NoAnswer, Rejected
-from .settings import BIT_TABLES
+from .spans import Read, Span, merge, to_try_whole
 
 if TYPE_CHECKING:
     from .line import Line
 
 _LONGEST_WRITE = 123  # registers
-Span = list[Codec]  # neighbours in one table, by address
 
 
-def merge(points: Iterable[Codec], longest: int, gap: int) -> list[Span]:
-    """Spans of at most `longest` registers. No value is cut in two, since its halves could be of different ages."""
-    spans: list[Span] = []
-    end = 0
-    for point in sorted(points, key=lambda point: (point.table, point.address)):
-        factor = 16 if point.table in BIT_TABLES else 1
-        first = spans[-1][0] if spans else None
-        near = point.address - end <= gap * factor
-        if first and first.table == point.table and near and point.end - first.address <= longest * factor:
-            spans[-1].append(point)
-            end = max(end, point.end)
-        else:
-            spans.append([point])
-            end = point.end
-    return spans
+@dataclass
+class _Round:
+    """One reading of all the inputs. After a missed reply it goes on from where it was."""
 
-
-def _halves(span: Span) -> list[Span]:
-    """Cut at the widest gap, or else near the middle. Empty if it is all one value."""
-    ends = list(accumulate((point.end for point in span), max))
-    cuts = [place for place in range(1, len(span)) if span[place].address > span[place - 1].address]
-    if not cuts:
-        return []
-    cut = max(cuts, key=lambda place: (span[place].address - ends[place - 1], -abs(2 * place - len(span))))
-    return [span[:cut], span[cut:]]
+    waiting: list[Read]  # the next is last
+    trials: set[Read]
+    values: dict[int, Value | None] = field(default_factory=dict)
+    rejected: dict[int, Rejected] = field(default_factory=dict)
+    newly_split: list[Read] = field(default_factory=list)
 
 
 class Unit:
     def __init__(self, link: Link, line: "Line") -> None:
         self.link, self.device, self._line = link, link.settings, line
         self.due = 0.0  # when it is next polled
-        self.failures = 0  # in a row
+        self.failures = 0  # times in a row that it has been lost
+        self.missing = False  # its last request failed, and is to be tried again
         inputs, outputs = (
             [Codec(point, link.tags[slot], self.device.order, slot) for slot, point in points.items()]
             for points in (link.inputs, link.outputs)
         )
         self._outputs = {point.slot: point for point in outputs}
-        self._reads = merge(inputs, self.device.longest_request, self.device.longest_gap)
+        self.reads = [Read(span) for span in merge(inputs, self.device.longest_request, self.device.longest_gap)]
         self._read_backs = merge(outputs, self.device.longest_request, 0)
+        self._round: _Round | None = None
+        self._rejected_since: dict[int, float] = {}
         self._held: dict[int, Value | None] = {}  # what each output should read back as
-        self._openings = 0
+        self._openings = self._outages = 0  # of the line, when the outputs were last known to stand
+        self._unsure = False  # a request has been missed since then
+
+    def missed(self, reason: str) -> None:
+        self._unsure = True
+        self.missing = self.link.missed(reason)
+        if not self.missing:
+            self.failures += 1
+            self._round = None
 
     async def poll(self) -> None:
         await self._line.open(self.device.timeout)
         if self.link.urgent:
             await self.write(polling=False)
-        elif self.failures:  # it may be only the reads that fail
+        elif self.failures or self.missing:  # it may be only the reads that fail
             await self._write_all(self.link.newly_safe())
-        if self.device.read_back:
-            await self._read_back(self._read_backs)
-        elif not self._reads:
-            await self._read_back(self._read_backs[:1])  # only to learn whether it is there
+        await self._check_outputs()
         await self._read_inputs()
-        if self.failures:  # it is not shown as healthy until it has its outputs again
+        if self.failures or self.missing:  # it is not shown as healthy until it has its outputs again
             await self.write(polling=True)
             self.link.alive()
         else:
             self.link.alive()
             await self.write(polling=True)
+        self.failures, self.missing = 0, False
 
     async def _read(self, span: Span) -> dict[int, Value | None]:
         start = span[0].address
@@ -84,42 +77,80 @@ class Unit:
         return {point.slot: point.decode(data, 2 * (point.address - start)) for point in span}
 
     async def _read_inputs(self) -> None:
-        values: dict[int, Value | None] = {}
-        unreadable: dict[int, str] = {}
-        waiting, spans = self._reads[::-1], []
-        while waiting:
-            span = waiting.pop()
-            try:
-                values |= await self._read(span)
-            except Rejected as rejection:
-                if rejection.code in (ILLEGAL_ADDRESS, ILLEGAL_VALUE, DEVICE_FAILURE) and (halves := _halves(span)):
-                    waiting += reversed(halves)
-                    continue
-                unreadable |= {point.slot: str(rejection) for point in span}
-            spans.append(span)
+        resumed = self._round
+        this = resumed or _Round(self.reads[::-1], to_try_whole(self.reads, self.device.poll, time.monotonic()))
+        self._round = this
+        while this.waiting:
+            read = this.waiting[-1]
+            whole = not read.halves or read in this.trials
+            this.waiting[-1:] = reversed(await self._read_whole(read, this) if whole else read.halves)
+            if resumed:  # each request has its own tries
+                self.link.misses, resumed = 0, None
             if self.link.urgent:
                 await self.write(polling=False)
-        self.link.unreadable = unreadable
-        if unreadable and not values:  # the fault is the device's, not that of the merging
+        self._round = None
+        if this.rejected and not this.values:  # the fault is the device's, not that of the merging
+            for read in this.newly_split:
+                read.halves = []
             await self.write(polling=False)
-            raise NoAnswer(f"every read gets {next(iter(unreadable.values()))}")
-        self._reads = spans
-        self.link.deliver(values | dict.fromkeys(unreadable))
+            raise NoAnswer(f"every read gets {next(iter(this.rejected.values()))}")
+        if not (self.link.tried or self.missing) and any(each.passing for each in this.rejected.values()):
+            raise NoAnswer("a read was rejected")  # the first scan waits for a second try
+        self.link.unreadable = self._lasting(this.rejected)
+        self.link.deliver(this.values | dict.fromkeys(self.link.unreadable))
 
-    async def _read_back(self, spans: list[Span]) -> None:
-        for span in spans:
-            try:
-                found = await self._read(span)
-            except Rejected:
-                continue  # some outputs cannot be read
-            if self.device.read_back:
-                changed = [slot for slot, value in found.items() if value != self._held.get(slot)]
-                self.link.forget([slot for slot in changed if not self.link.tags[slot].heartbeat])
+    async def _read_whole(self, read: Read, this: _Round) -> list[Read]:
+        """Returns what to read in its place."""
+        try:
+            this.values |= await self._read(read.span)
+            read.halves = []
+        except Rejected as rejection:
+            if read.halves or rejection.code in (ILLEGAL_ADDRESS, ILLEGAL_VALUE, DEVICE_FAILURE):
+                this.newly_split += [read] * (not read.halves)
+                read.split(time.monotonic())
+            if not read.halves:
+                this.rejected |= {point.slot: rejection for point in read.span}
+        return read.halves
+
+    def _lasting(self, rejected: dict[int, Rejected]) -> dict[int, str]:
+        """Those that go bad. The others keep their values for a moment, and are asked for again soon."""
+        now, link = time.monotonic(), self.link
+        patience = min(PASSING_FAULT, max(link.stale_after - self.device.poll - ASK_AGAIN, 0.0))
+        self._rejected_since = {slot: self._rejected_since.get(slot, now) for slot in rejected}
+        lasting = {
+            slot: str(rejection)
+            for slot, rejection in rejected.items()
+            if now - self._rejected_since[slot] > patience or slot in link.unreadable or not link.connected
+        }
+        if len(lasting) < len(rejected):
+            self.due = min(self.due, now + ASK_AGAIN)
+        return lasting
+
+    async def _check_outputs(self) -> None:
+        """Find those that the device no longer has. A new connection alone proves nothing: many close an idle one."""
+        link, line = self.link, self._line
+        if self._outages != line.outages:
+            self._outages = line.outages
+            link.forget()
+        in_doubt = self._held and not self.failures and (self._unsure or self._openings != line.openings)
+        if self.device.read_back or in_doubt:
+            for span in self._read_backs:
+                try:
+                    found = await self._read(span)
+                    differing = [slot for slot, value in found.items() if value != self._held.get(slot)]
+                except Rejected:  # some outputs cannot be read
+                    differing = [point.slot for point in span] * self._unsure
+                except NoAnswer:
+                    link.forget()  # or a device that ignores these reads would be asked them for ever
+                    self._held.clear()
+                    raise
+                link.forget([slot for slot in differing if not link.tags[slot].heartbeat])
+        elif not self.reads and self._read_backs:
+            with contextlib.suppress(Rejected):
+                await self._read(self._read_backs[0])  # only to learn whether it is there
+        self._openings, self._unsure = line.openings, False
 
     async def write(self, polling: bool) -> None:
-        if self._openings != self._line.openings:
-            self._openings = self._line.openings
-            self.link.forget()
         await self._write_all(self.link.due(polling, self.device.refresh))
 
     async def _write_all(self, slots: list[int]) -> None:
@@ -141,9 +172,13 @@ class Unit:
             values = [self.link.wanted(point.slot) for point in span]  # as they are after the waiting
             parts = [point.encode(value, present) for point, value in zip(span, values, strict=True)]
             await line.write(self.device, first.table, first.address, b"".join(parts))
+        except NoAnswer:
+            self.link.forget([point.slot for point in span])  # it may have been carried out
+            raise
         except (Refused, Rejected) as refusal:
             if len(span) == 1:
-                self.link.refused(first.slot, values[0], str(refusal))
+                passing = isinstance(refusal, Rejected) and refusal.passing
+                self.link.refused(first.slot, values[0], str(refusal), passing)
             else:  # one refusal must not hold back the others
                 for point in span:
                     await self._write([point])

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pymodbus.framer import FramerRTU
 from pymodbus.transport.serialtransport import create_serial_connection
 
-from .errors import NoAnswer
+from .errors import HungUp, NoAnswer
 from .settings import ModbusRtuDevice
 
 _MOST_BUFFERED = 65536  # bytes
@@ -52,7 +52,7 @@ class Wire(asyncio.Protocol):
     async def peek(self, count: int) -> bytes:
         while len(self.buffer) < count:
             if self.closed:
-                raise NoAnswer("the connection was closed")
+                raise HungUp("the connection was closed")
             self._arrived.clear()
             await self._arrived.wait()
         return bytes(self.buffer[:count])

@@ -9,19 +9,12 @@ import pytest
 from heatloop.drivers.modbus.errors import NoAnswer
 from heatloop.drivers.modbus.line import Line
 from heatloop.runtime.field.devices import DeviceField
-from support import free_port, make_plant, wait_until
+from support import free_port, wait_until
 from support.field import Driven, FakeDevice, with_crc
+from support.field import modbus_plant as plant
 
 READ = {"a": "input: {device: d, table: holding, address: 0}", "b": "input: {device: d, table: holding, address: 50}"}
 OUT = {"out": "output: {device: d, table: holding, address: 1, type: int16, scale: 0.1}"}
-
-
-def plant(port, tags, rtu=False, units=None, **keys):
-    keys = {"host": "127.0.0.1", "port": port, "poll": "20ms", "timeout": "30s"} | keys
-    common = ", ".join(f"{key}: {value}" for key, value in keys.items())
-    driver = "modbus-rtu-over-tcp" if rtu else "modbus-tcp"
-    lines = [f"  {name}: {{driver: {driver}, unit: {unit}, {common}}}" for name, unit in (units or {"d": 1}).items()]
-    return make_plant("\n".join(["devices:", *lines, "tags:", *(f"  {name}: {{{tag}}}" for name, tag in tags.items())]))
 
 
 def test_all_four_tables_and_the_order_of_device_and_tag():
@@ -97,16 +90,16 @@ def test_a_late_reply_is_never_taken_for_the_next(rtu):
         FakeDevice({0: 1, 50: 2}, rtu=rtu) as device,
         Driven(plant(device.port, READ, rtu, timeout="300ms", **({"quiet": "1500ms"} if rtu else {}))) as field,
     ):
-        prompt, failures = device.send, field.health()["failures"]
+        prompt, retries = device.send, field.health()["retries"]
 
         def late(connection, frame):
-            wait_until(lambda: field.health()["failures"] > failures)
+            wait_until(lambda: field.health()["retries"] > retries)
             device.send = prompt
             time.sleep(0.1)
             prompt(connection, frame)
 
         device.send = late
-        wait_until(lambda: field.health()["failures"] > failures)
+        wait_until(lambda: field.health()["retries"] > retries)
         goal = field.health()["polls"] + 5
         while field.health()["polls"] < goal:
             assert (field["a"], field["b"]) in {(1, 2), (None, None), (None, 2), (1, None)}

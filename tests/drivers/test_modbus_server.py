@@ -8,7 +8,7 @@ import pytest
 
 from heatloop.core.frames import Frame, Reply
 from heatloop.drivers.modbus import server
-from heatloop.runtime.station.scada.modbus import Registers
+from heatloop.runtime.station.scada.modbus import Registers, serve
 from heatloop.runtime.testing.rig.bench import Bench
 from heatloop.runtime.testing.rig.modbus import Terminals
 from support import free_port, make_plant
@@ -91,3 +91,24 @@ def test_a_client_too_many_takes_the_place_of_the_longest_idle_and_not_of_the_ne
                 writer.close()
 
     asyncio.run(run())
+
+
+def test_a_server_with_a_unit_also_answers_as_0_and_255():
+    plant = make_plant(f"{PLANT}    unit: 1\n    port: {(port := free_port())}\n")
+    station = SimpleNamespace(plant=plant, current=lambda: Frame(0.0, 0.0, (1.0,) * len(plant.tags)))
+
+    async def ask_each():
+        up = asyncio.Event()
+        serving = asyncio.create_task(serve(station, plant.settings.servers.modbus, lambda _: up.set()))
+        await up.wait()
+        reader, writer = await asyncio.open_connection("127.0.0.1", port)
+        functions = []
+        for unit in (0, 1, 2, 255):
+            writer.write(struct.pack(">HHHBBHH", 1, 0, 6, unit, 3, 0, 2))
+            functions.append(tuple((await reader.read(99))[6:8]))
+        writer.close()
+        serving.cancel()
+        await asyncio.wait([serving])
+        return functions
+
+    assert asyncio.run(ask_each()) == [(0, 3), (1, 3), (2, 0x83), (255, 3)]

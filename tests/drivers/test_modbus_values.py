@@ -6,7 +6,7 @@ from heatloop.core.errors import InputError, Refused
 from heatloop.core.tags import Tag
 from heatloop.drivers.modbus.codec import Codec
 from heatloop.drivers.modbus.settings import FORMATS, Register
-from heatloop.drivers.modbus.unit import merge
+from heatloop.drivers.modbus.spans import merge
 from support import make_plant
 
 ORDERS = ("ABCD", "CDAB", "BADC", "DCBA")

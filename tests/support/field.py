@@ -32,7 +32,7 @@ class FakeDevice(socketserver.ThreadingTCPServer):
     def __init__(self, words=(), bits=(), port=0, rtu=False):
         super().__init__(("127.0.0.1", port), None)
         self.words, self.bits, self.rtu, self.port = dict(words), dict(bits), rtu, self.server_address[1]
-        self.functions, self.silent = {1, 2, 3, 4, 5, 6, 15, 16}, set()
+        self.functions, self.silent, self.echoes = {1, 2, 3, 4, 5, 6, 15, 16}, set(), False
         self.requests, self.writes, self._sockets = [], [], []
         self.send = lambda connection, frame: connection.sendall(frame)
         threading.Thread(target=self.serve_forever, args=[0.02], daemon=True).start()
@@ -57,6 +57,8 @@ class FakeDevice(socketserver.ThreadingTCPServer):
                 else:
                     body = stream.read(head[5])
                 self.requests.append(struct.unpack(">BBHH", body[:6]))
+                if self.echoes:
+                    connection.sendall(with_crc(body))
                 if body[0] not in self.silent:
                     reply = body[:1] + self._answer(*self.requests[-1][1:], body)
                     self.send(connection, with_crc(reply) if self.rtu else head[:5] + bytes([len(reply)]) + reply)
@@ -79,6 +81,14 @@ class FakeDevice(socketserver.ThreadingTCPServer):
             self.writes.append((function, address, *values))
             return body[1:6]
         return bytes([function, len(data)]) + data
+
+
+def modbus_plant(port, tags, rtu=False, units=None, **keys):
+    keys = {"host": "127.0.0.1", "port": port, "poll": "20ms", "timeout": "30s"} | keys
+    common = ", ".join(f"{key}: {value}" for key, value in keys.items())
+    driver = "modbus-rtu-over-tcp" if rtu else "modbus-tcp"
+    lines = [f"  {name}: {{driver: {driver}, unit: {unit}, {common}}}" for name, unit in (units or {"d": 1}).items()]
+    return make_plant("\n".join(["devices:", *lines, "tags:", *(f"  {name}: {{{tag}}}" for name, tag in tags.items())]))
 
 
 class Driven:

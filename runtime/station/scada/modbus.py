@@ -98,7 +98,7 @@ async def serve(station: Station, settings: ModbusServing, listening: Callable[[
     registers = Registers(station, settings)
 
     async def respond(unit: int, request: bytes, peer: str) -> bytes:
-        if settings.unit not in (None, unit):
+        if settings.unit is not None and unit not in (settings.unit, 0, 255):  # those two mean whoever is here
             return exception_reply(request, NO_TARGET)
         return await answer(registers, request, peer)
 
