@@ -15,6 +15,7 @@ from .loader import BUNDLED_PLANTS, bundled_plants, find_plant, load_plant
 from .observed import Observed
 from .plant import Plant
 from .reading.document import Document, Where
+from .start import start_of
 from .weather import Weather, read_weather
 
 SCENARIO_VERSION = 1
@@ -59,7 +60,9 @@ class ScenarioFile(Settings):
     weather: str | None = None
     """A weather file, from this file's folder."""
     weather_start: str | None = None
-    """The date in it at which to start."""
+    """The date in it at which to start, if that is not `clock`."""
+    clock: str | None = None
+    """The date and time at the site at the start. Unless given, the weather's, or else 2024-01-15 00:00."""
     always: tuple[Condition, ...] = ()
     """Must be true in every scan."""
     steps: tuple[StepEntry, ...] = Field(min_length=1)
@@ -137,12 +140,15 @@ def load_scenario(path: Path, plants: dict[Path, Plant] | None = None) -> Scenar
     with document.at("weather"):
         if entry and entry.weather:
             weather = read_weather(path.parent / entry.weather)
-            weather = weather.starting(entry.weather_start) if entry.weather_start else weather
+            date = entry.weather_start or (weather.origin is not None and entry.clock)
+            weather = weather.starting(date) if date else weather
     document.finish()
     assert entry and plant_path
     if plant_path not in plants:
         plants[plant_path] = load_plant(plant_path)
 
+    with document.at("clock"):
+        start_of(plants[plant_path].settings.site, entry.clock)
     checker = _Checker(document, plants[plant_path])
     start = checker.writes(entry.start, ("start",))
     always = [checker.check(condition, ("always", place)) for place, condition in enumerate(entry.always)]

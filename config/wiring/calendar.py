@@ -27,6 +27,9 @@ def with_calendar(document: Document, block_type: type[Block], entry: dict[str, 
 def clock_alarm(document: Document, task: str, table: TagTable) -> dict[str, AlarmPlan]:
     if CLOCK_TIME not in table.slots and "site" not in document.tree:
         return {}
+    site = document.tree.get("site")
+    if not (isinstance(site, dict) and "zone" in site):
+        document.warn(("site",), "no time zone is given, so the calendar is in UTC; add `site: {zone: Europe/Berlin}`")
     entry = AlarmEntry(
         when=Condition(f"not good({CLOCK_TIME})"),
         priority="high",

@@ -30,7 +30,12 @@ def simulate(
         typer.Option("--set", metavar="TAG=VALUE[@TIME]", help="A change; without a time, a starting condition."),
     ] = None,
     weather: Annotated[Path | None, typer.Option(help="Outdoor temperature, from a table or an EPW file.")] = None,
-    start: Annotated[str | None, typer.Option(metavar="DATE", help="Where in the weather to start.")] = None,
+    start: Annotated[
+        str | None, typer.Option(metavar="DATE", help="The date and time at the site, and so in the weather.")
+    ] = None,
+    weather_start: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Where in the weather to start, if not at --start.")
+    ] = None,
     out: options.CsvFile = None,
     every: Annotated[str, typer.Option(metavar="TIME", help="Time between rows.")] = "1s",
     report: options.ReportFile = None,
@@ -46,24 +51,29 @@ def simulate(
 ) -> None:
     """Run a plant on its simulator, as fast as it will go."""
     from ...config import load_plant
+    from ...config.start import start_of
     from ...config.weather import read_weather
     from ..simulation.batch import Batch, parse_change
     from ..support.files import replacing
     from ..support.terminal import progress_bar
 
     loaded, seconds, outdoors = load_plant(plant), duration_option("--for", duration), None
+    table = table_options(encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order, sheet=sheet)
     if weather:
-        table = table_options(
-            encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order, sheet=sheet
-        )
         outdoors = read_weather(weather, weather_column, table)
-        outdoors = outdoors.starting(start, table.date_order) if start else outdoors
-    elif start:
-        raise InputError("--start chooses a date in the weather, so it needs --weather")
+        if date := weather_start or (outdoors.origin is not None and start):
+            outdoors = outdoors.starting(date, table.date_order)
+    elif weather_start:
+        raise InputError("--weather-start chooses a date in the weather, so it needs --weather")
+    site = loaded.settings.site
+    try:
+        clock = site.local(start_of(site, start, outdoors, table.date_order))
+    except InputError as error:
+        raise InputError(f"--start: {error}") from None
     check_outputs([*files_of(loaded), weather], out=out, report=report, record=record)
     check_csv(out)
     timed = [parse_change(loaded, text) for text in changes or ()]
-    batch = Batch(loaded, seconds, duration_option("--every", every), timed, outdoors, cold, seed)
+    batch = Batch(loaded, seconds, duration_option("--every", every), timed, outdoors, cold, seed, clock)
 
     with contextlib.ExitStack() as stack:
         csv_file, report_file = (path and stack.enter_context(replacing(path)) for path in (out, report))
@@ -71,6 +81,8 @@ def simulate(
             summary = batch.run(csv_file, show_progress, record)
         if report_file:
             report_file.write(summary.report(batch.conditions()).html())
+    for line in batch.calendar():
+        print(f"{line[0].upper()}{line[1:]}.")
     _print_summary(summary)
     _mention_unfed(loaded, {change.tag for change in timed})
 

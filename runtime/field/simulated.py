@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 
 from ...config import Plant
+from ...config.start import start_of
+from ...core.calendar.clock import SIMULATED_SINCE, Clock
 from ...core.errors import Refused
 from ...core.frames import Command, Frame, Samples
 from ...core.tags import Value
@@ -39,8 +41,15 @@ class SimulatedField(Field):
         #: True values cost time, and matter only in a frame that someone will look at.
         self.show_truth = True
 
-    def bring_up(self, engine: Engine, cold: bool, commands: list[Command], stamp: float = 0.0) -> list[Command]:
-        """Start the physics and, unless `cold`, run the warm-up in the ticks before zero.
+    def bring_up(
+        self,
+        engine: Engine,
+        cold: bool,
+        commands: list[Command],
+        start: float | None = None,
+        clock: Clock | None = None,
+    ) -> list[Command]:
+        """Start the physics and, unless `cold`, run the warm-up up to the moment `start`.
 
         The warm-up's first scan gets the commands; if there is no warm-up, they are returned.
         """
@@ -49,8 +58,12 @@ class SimulatedField(Field):
         if cold or not warm_up:
             return commands
         self.simulator.warming_up, self.show_truth = True, False
-        for tick in range(-math.ceil(warm_up / engine.period), 0):
-            frame = engine.scan(tick, stamp, self.read(engine.period), commands)
+        site, period = self._plant.settings.site, engine.period
+        stamp = 0.0 if clock or start is None else start  # only a live plant stamps its frames with the date
+        start = start_of(site, None) if start is None else start
+        clock = clock or Clock(site, self._plant.slots, SIMULATED_SINCE)
+        for tick in range(-math.ceil(warm_up / period), 0):
+            frame = engine.scan(tick, stamp, clock.add_to(self.read(period), start + tick * period), commands)
             self.write(frame)
             raise_refusals(frame)
             commands = []

@@ -5,11 +5,13 @@ import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import TextIO
 
 from ...config import Plant
 from ...config.weather import Weather
+from ...core.calendar.clock import CLOCK_TIME
 from ...core.errors import InputError, quoted
 from ...core.tags import Value
 from ...core.units import format_duration, parse_duration
@@ -49,6 +51,7 @@ class Batch:
     weather: Weather | None = None
     cold: bool = False
     seed: int | None = None
+    clock: datetime | None = None  # at time zero
 
     def __post_init__(self) -> None:
         if not self.duration:
@@ -66,14 +69,23 @@ class Batch:
         return [
             "Cold start" if self.cold else "Warm start",
             *weather,
+            *self.calendar(),
             *(change.text for change in self.changes),
         ]
+
+    def calendar(self) -> list[str]:
+        """Where it starts, if the plant can tell."""
+        if not self.clock or CLOCK_TIME not in self.plant.slots:
+            return []
+        return [f"the calendar starts on {self.clock:%a %Y-%m-%d %H:%M %Z} ({self.plant.settings.site.zone})"]
 
     def run(
         self, csv_file: TextIO | None, show_progress: Callable[[float], None], record: Path | None = None
     ) -> Summary:
         start = {change.tag: change.value for change in self.changes if change.time is None}
-        run = Simulation(self.plant, start=start, cold=self.cold, seed=self.seed, weather=self.weather)
+        run = Simulation(
+            self.plant, start=start, cold=self.cold, seed=self.seed, weather=self.weather, clock=self.clock
+        )
         with run.recording(record) if record else contextlib.nullcontext():
             return self._follow(run, csv_file, show_progress)
 

@@ -25,6 +25,8 @@ class Place:
             return VirtualTarget(setup)
         if setup.weather:
             raise Unavailable("weather drives a plant only in virtual time")
+        if setup.clock:
+            raise Unavailable("the clock can be set only in virtual time")
         if self.on == "rig":
             from .rigged import RiggedTarget
 

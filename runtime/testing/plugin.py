@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .target import Setup
 
 _PLANT: "pytest.StashKey[PlantUnderTest]" = pytest.StashKey()
-_MARKER = "plant(name, start={}, cold=False, seed=None): the plant that the `plant` fixture gives, and how it starts"
+_MARKER = "plant(name, start={}, cold=False, seed=None, clock=None): the `plant` fixture's plant, and how it starts"
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -59,7 +59,7 @@ def _setup(request: pytest.FixtureRequest) -> "Setup":
     from .target import Setup
 
     name, folder = request.config.getini("plant"), request.config.rootpath
-    given: dict[str, Any] = {"start": {}, "cold": False, "seed": None}
+    given: dict[str, Any] = {"start": {}, "cold": False, "seed": None, "clock": None}
     for marker in reversed(list(request.node.iter_markers("plant"))):
         if len(marker.args) > 1 or not isinstance(marker.kwargs.get("start", {}), dict):
             raise InputError('write it like @pytest.mark.plant("boiler-house", start={"sim.outdoor_temp": -21})')

@@ -29,7 +29,8 @@ class _Failed(Exception):
 
 def play(scenario: Scenario, place: Place | None = None) -> Outcome:
     entry = scenario.entry
-    setup = Setup(scenario.plant, scenario.start, entry.cold, entry.seed, scenario.weather, scenario.slots_used())
+    needs = scenario.slots_used()
+    setup = Setup(scenario.plant, scenario.start, entry.cold, entry.seed, scenario.weather, needs, entry.clock)
     try:
         with contextlib.closing((place or Place()).open(setup)) as target:
             _Player(scenario, target).play()
@@ -49,7 +50,9 @@ class _Player:
     def __init__(self, scenario: Scenario, target: Target) -> None:
         self._scenario, self._target = scenario, target
         self._values: list[Any] = [None] * len(scenario.tags)
-        self._always = [(check, check.expression.bind(self._values)) for check in scenario.always]
+        self._always = [
+            (check, check.expression.bind(self._values, scan=self._target.state)) for check in scenario.always
+        ]
 
     def play(self) -> None:
         self._look()
@@ -72,7 +75,7 @@ class _Player:
             self._remember(step)
 
     def _expect(self, step: Step, check: Check) -> None:
-        entry, holds = step.entry, check.expression.bind(self._values)
+        entry, holds = step.entry, check.expression.bind(self._values, scan=self._target.state)
         name = f"{entry.name}: " if entry.name else ""
         if not (holds() or any(holds() for _ in self._scans(entry.within + self._target.slack))):
             within = f" within {format_duration(entry.within)}" if entry.within else ""
@@ -81,7 +84,9 @@ class _Player:
             raise self._failure(check, f"{name}expected for {format_duration(entry.held_for)}")
 
     def _remember(self, step: Step) -> None:
-        readers = {slot: expression.bind(self._values) for slot, expression in step.remember.items()}
+        readers = {
+            slot: expression.bind(self._values, scan=self._target.state) for slot, expression in step.remember.items()
+        }
         means = {slot: read() for slot, read in readers.items()}
         for count, _ in enumerate(self._scans(step.entry.over), 2):
             for slot, mean in means.items():
