@@ -123,6 +123,10 @@ class Block(metaclass=_Declaring):
         declared = self.declarations[port]
         return declared if key is None else replace(declared, shape="one")
 
+    def inspect(self, question: Mapping[str, Any]) -> Any:
+        """Plain data for a faceplate that shows more than the ports. It runs between scans, and changes nothing."""
+        raise InputError("this block shows nothing but its ports")
+
     def parameters(self) -> dict[str, Any]:
         return {declared.name: getattr(self, declared.name) for declared in self.declared("parameter")}
 

@@ -17,6 +17,10 @@ class Refused(InputError):
     """A command that was not carried out. Nothing has changed."""
 
 
+class BlockStopped(Exception):
+    """A block cannot go on, for a cause that the message gives in the user's terms."""
+
+
 @dataclass(frozen=True)
 class Mistake:
     file: str

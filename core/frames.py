@@ -26,6 +26,7 @@ Action = Literal[
     "end-experiment",
     "change",  # of the plant file, on line
     "speed",  # of a live simulation
+    "ask",  # a question, which never enters a scan: see `runtime.scan.questions`
 ]
 
 
@@ -55,6 +56,7 @@ class Reply:
     applied: bool
     stored: bool = False
     message: str = ""
+    answer: Any = None  # to a question, as plain data
 
 
 @dataclass(frozen=True, slots=True)

@@ -23,6 +23,7 @@ from ..field.contract import Field
 from ..field.simulated import SimulatedField
 from ..scan.engine import Engine
 from ..scan.link import Briefing, StationEntry
+from ..scan.questions import answer
 from ..scan.tape import Tape
 from . import systemd
 from .changer import Changer, Rewired
@@ -83,6 +84,8 @@ class Control:
             refusal = f"too many commands are waiting; the limit is {MOST_COMMANDS_WAITING}"
         elif command.action == "change":
             return self._changer.start(command, self.station.publish)
+        elif command.action == "ask":
+            return self.station.publish(answer(self.engine, command))
         elif command.action == "speed":
             refusal = self._change_speed(command.value)
         elif (command.action, command.target) == ("clear", "system.history"):

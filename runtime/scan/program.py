@@ -9,7 +9,7 @@ from typing import Any
 from ...config.expressions import ScanState
 from ...config.plant import BlockPlan, Plant, find_all
 from ...controllers import Block
-from ...core.errors import InputError, Refused
+from ...core.errors import BlockStopped, InputError, Refused
 from ...core.frames import Event
 from ...core.settings import Attachment, Formula
 from ...core.tags import Value
@@ -137,13 +137,15 @@ class Program:
     def _contain(self, running: RunningBlock, error: Exception) -> None:
         """Stop a block that has raised. Its outputs are bad, and so safe, until a person restarts it."""
         name = running.plan.name
-        log.error("block %s failed", name, exc_info=error)
+        foreseen = isinstance(error, BlockStopped)
+        cause = str(error) if foreseen else f"{type(error).__name__}: {error}"
+        log.error("block %s failed: %s", name, cause, exc_info=None if foreseen else error)
         running.stop()
         for slot in running.plan.outputs.values():
             self.values[slot] = None
             self.forces.by_slot.pop(slot, None)
             self.forces.own_values.pop(slot, None)
-        text = f"Block {name} has failed ({type(error).__name__}: {error}); its outputs are safe until it is restarted"
+        text = f"Block {name} has failed ({cause}); its outputs are safe until it is restarted"
         self.alarms.set_system(f"system.block.{name}", True, text)
 
     def pulse(self, slot: int) -> None:
