@@ -104,6 +104,7 @@ class Study(Generic[Case, Answer]):
             report.paragraph(f"Warning: {warning}")
         for header, rows in answer.tables():
             report.table(header, rows)
+            report.paragraph("")
         self.draw(case, answer, report)
         report.heading("Inputs")
         report.table(*self.inputs(case))
