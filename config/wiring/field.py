@@ -1,6 +1,7 @@
 """Joining tags to the field: to the devices, and to the simulator that stands in for them."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 from ...core.errors import InputError, unknown
@@ -35,6 +36,9 @@ def wire_devices(document: Document, entries: dict[str, Any], table: TagTable) -
             keys = {key: value for key, value in entry.items() if key != "driver"}
             if settings := document.validate(driver.Device, keys, ("devices", name)):
                 devices[name] = DevicePlan(name, driver, settings, {}, {})
+                for key, (tag, place) in driver.own_inputs.items():
+                    slot = table.add(replace(tag, name=f"system.device.{name}.{key}"), "the device's driver")
+                    devices[name].inputs[slot] = driver.Point.model_validate({"device": name} | place)
 
     for slot, tag_entry in table.entries.items():
         for direction, keys in (("input", tag_entry.input), ("output", tag_entry.output)):

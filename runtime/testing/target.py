@@ -27,6 +27,7 @@ class Setup:
     seed: int | None = None
     weather: Weather | None = None
     needs: Sequence[int] = ()  # slots that are known to be used, so that nothing is touched if one is lacking
+    clock: str | None = None  # the date and time at the site, at the start
 
 
 class Target:
@@ -69,7 +70,9 @@ class Target:
 class VirtualTarget(Target):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup.plant)
-        self._run = Simulation(setup.plant, start=setup.start, cold=setup.cold, seed=setup.seed, weather=setup.weather)
+        self._run = Simulation(
+            setup.plant, start=setup.start, cold=setup.cold, seed=setup.seed, weather=setup.weather, clock=setup.clock
+        )
         self._alarms, self._active = (), self.observed.alarm_values(())
         self._advance(0.0)
 
