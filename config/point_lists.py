@@ -1,11 +1,9 @@
 """Tags from a device's register map, read from the table in which its maker gives it."""
 
 import re
-import tempfile
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
@@ -23,6 +21,8 @@ if TYPE_CHECKING:
 SKIP = "skip"
 _TAG_COLUMNS = ("name", "description", "unit", "low", "high", "divisor")
 _NUMBERS = ("address", "reference", "bit", "scale", "offset", "divisor", "low", "high")
+_MAY_BE_NONE, _NONE = ("unit", "low", "high", "bit"), ("-", "--", "---", "–", "—", "/", "n/a", "none")
+_BOOLEAN_TYPES = ("bool", "boolean", "bit", "coil", "binary", "digital")
 _TYPE = re.compile(r"(?P<kind>u|uint|s|i|int|sint|f|float)_?(?P<bits>8|16|32|64)(?P<big_endian>be)?")
 _TYPE_NAMES = {"word": "uint16", "dword": "uint32", "dint": "int32", "udint": "uint32", "real": "float32"}
 _TYPE_NAMES |= {"float": "float32", "double": "float64", "lreal": "float64"}
@@ -99,6 +99,8 @@ def _tags_of(document: Document, entry: PointList, list_name: str, point: type[A
         except InputError as error:
             document.mistakes.append(Mistake(path, line, name, str(error)))
             tags[full_name] = {}
+    for note in table.notes:
+        document.warnings.append(Mistake(path, note.line, "", _as_keys(note.text)))
     names = [name.removeprefix(f"{prefix}.") for name in tags]
     for name in {*(entry.only or ()), *entry.outputs}.difference(names):
         raise InputError(unknown("point", name, repeats))
@@ -110,23 +112,29 @@ def _read(document: Document, entry: PointList) -> "Table":
 
     options = TableOptions.model_validate(entry.model_dump(include=set(TableOptions.model_fields)))
     content, path = document.attach_bytes(entry.file, bool(entry.encoding)), document.path.parent / entry.file
-    with tempfile.TemporaryDirectory() as folder:
-        (copy := Path(folder, path.name)).write_bytes(content)
-        try:
-            table = read_table(copy, list(entry.columns.values()), options, numeric=False)
-        except InputError as error:
-            raise InputError(re.sub(r"give --(\w+)", r"give `\1`", str(error).replace(str(copy), str(path)))) from None
-    table.path = path
-    return table
+    try:
+        return read_table(path, list(entry.columns.values()), options, numeric=False, content=content, aloud=False)
+    except InputError as error:
+        raise InputError(_as_keys(str(error))) from None
+
+
+def _as_keys(message: str) -> str:
+    """Here the reader's options are keys of the list."""
+    return re.sub(r"give --(\w+)", r"give `\1`", message)
 
 
 def _rows(table: "Table", entry: PointList) -> Iterator[tuple[int, Keys]]:
     """Each row by our keys, with the list's `values` and `defaults` applied."""
+    from .tables.headers import fold
     from .tables.numbers import decimal_shown, parse_number
-    from .tables.table import fold
+    from .tables.radix import whole_numbers
 
     columns = {key: table.texts(column) for key, column in entry.columns.items()}
     meanings = {key: {fold(cell): to for cell, to in values.items()} for key, values in entry.values.items()}
+    places = {
+        key: whole_numbers(table, entry.columns[key], entry.radix, meanings.get(key, ()))
+        for key in columns.keys() & {"address", "reference"}
+    }
     numbers = [cell for key in _NUMBERS for cell in columns.get(key, ())]
     decimal = entry.decimal or decimal_shown(numbers) or ("comma" if table.delimiter == ";" else "point")
     for row, line in enumerate(table.lines):
@@ -135,6 +143,10 @@ def _rows(table: "Table", entry: PointList) -> Iterator[tuple[int, Keys]]:
             cell: Any = texts[row]
             if key in meanings and fold(cell) in meanings[key]:
                 cell = meanings[key][fold(cell)]
+            elif key in places and places[key][row] is not None:
+                cell = places[key][row]
+            elif key in _MAY_BE_NONE and cell.lower() in _NONE:
+                cell = ""
             elif key in _NUMBERS and re.fullmatch(r"0[xX][\da-fA-F]+", cell):
                 cell = int(cell, 16)
             elif key in _NUMBERS and not cell.isdigit() and (number := parse_number(cell, decimal)) is not None:
@@ -150,8 +162,15 @@ def _rows(table: "Table", entry: PointList) -> Iterator[tuple[int, Keys]]:
 def _tag(cells: Keys, entry: PointList, point: type[Address], direction: str) -> Keys:
     keys: Keys = {key: cell for key, cell in cells.items() if key not in _TAG_COLUMNS}
     keys["device"] = entry.device
-    if keys.get("table") in ("coil", "discrete") or "bit" in keys:
-        keys.pop("type", None)
+    if isinstance(reference := keys.get("reference"), float) and reference.is_integer():
+        keys["reference"] = int(reference)
+    in_bits = keys.get("table") in ("coil", "discrete") or re.fullmatch(
+        r"[01]\d{4,5}", str(reference).partition(".")[0]
+    )
+    boolean = bool(in_bits) or "bit" in keys or str(keys.get("type")).lower() in _BOOLEAN_TYPES
+    if boolean:  # a map gives every row a unit, limits and a factor, whether or not they mean anything
+        keys = {key: cell for key, cell in keys.items() if key not in ("type", "scale", "offset")}
+        cells = {key: cells[key] for key in ("name", "description") if key in cells}
     else:
         if keys.get("type") == "":
             raise InputError(f'its type is empty; give one under `defaults`, or `values: {{type: {{"": {SKIP}}}}}`')
@@ -159,8 +178,6 @@ def _tag(cells: Keys, entry: PointList, point: type[Address], direction: str) ->
             keys |= _type_named(str(keys["type"]), keys.get("order"))
         for key in entry.columns.keys() & {"scale", "divisor"} - cells.keys():
             raise InputError(f"its {key} is empty; if that means 1, say so with `defaults: {{{key}: 1}}`")
-    if isinstance(reference := keys.get("reference"), float) and reference.is_integer():
-        keys["reference"] = int(reference)
     if "divisor" in cells:
         if not (divisor := _number(cells, "divisor")):
             raise InputError("the divisor cannot be zero")
@@ -173,7 +190,7 @@ def _tag(cells: Keys, entry: PointList, point: type[Address], direction: str) ->
     tag = {"description": cells.get("description", cells.get("name", "")), "unit": cells.get("unit", "")}
     if "low" in cells and "high" in cells and (low := _number(cells, "low")) != (high := _number(cells, "high")):
         tag["range"] = [low, high]
-    return tag | {direction: keys}
+    return tag | {direction: keys} | ({"kind": "boolean"} if boolean else {})
 
 
 def _number(cells: Keys, key: str) -> float:

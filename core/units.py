@@ -2,24 +2,33 @@
 
 import math
 import re
+import unicodedata
 from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
 from .errors import InputError, quoted
 
-_SPELLINGS = {
-    "°C": "degC", "℃": "degC", "ºC": "degC", "deg C": "degC", "degc": "degC",
-    "°F": "degF", "deg F": "degF", "percent": "%", "sec": "s", "hr": "h",
-}  # fmt: skip
+_SPELLINGS = {"percent": "%", "sec": "s", "hr": "h", "К": "K", "°K": "K", "А": "A"}
+_DEGREES = re.compile(r"(?:° ?|[Dd]eg ?)([CcСсFf])")
+_DEGREE_SIGNS = str.maketrans(dict.fromkeys("º˚⁰ᵒ∘◦", "°"))
+_AS_LATIN = str.maketrans("АВСЕНКМОРТХасеорхкΑΒΕΗΚΜΝΟΡΤ", "ABCEHKMOPTXaceopxkABEHKMNOPT")
 _SECONDS = {"ms": 0.001, "s": 1.0, "sec": 1.0, "m": 60.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 _DURATION_PART = re.compile(r"(\d+\.?\d*|\.\d+)\s*(ms|min|sec|s|m|h|d)\s*")
 LONGEST_DURATION = 100 * 365 * 86400.0
 
 
 def standard_unit(unit: str) -> str:
-    """The one spelling of a unit: `°C` is `degC`, and `m³/h` is `m3/h`."""
-    unit = unit.strip().replace("³", "3").replace("²", "2").replace("^", "")
+    """The one spelling of a unit: `°C` is `degC`, and `m³/h` is `m3/h`. Signs that look alike are one."""
+    # NFKC gives the Greek μ for the micro sign, which is the one on keyboards.
+    unit = unicodedata.normalize("NFKC", unit.translate(_DEGREE_SIGNS)).replace("μ", "µ").strip()
+    unit = re.sub("[⋅∙•]", "·", re.sub("[⁄∕]", "/", unit)).replace("^", "").replace("−", "-")
+    unit = re.sub(r"[\u00ad\u200b-\u200f\ufeff]", "", unit).replace("°С", "°C")
+    if degrees := _DEGREES.fullmatch(unit):
+        return "degF" if degrees[1] in "Ff" else "degC"
+    latin = unit.translate(_AS_LATIN)
+    if re.search("[A-Za-z]", unit) and re.sub("[µ°·]", "", latin).isascii():
+        unit = latin  # a unit that is all Cyrillic stays so: its В is a volt
     return _SPELLINGS.get(unit, unit)
 
 

@@ -7,6 +7,7 @@ import stat
 from pathlib import Path
 
 from ...core.errors import InputError, quoted
+from .code_pages import by_likelihood
 
 MEBIBYTE = 2**20
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -18,11 +19,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = (
-    "cp1252", "cp1251", "cp1250", "cp866", "koi8_r", "cp1253", "cp1254", "cp1257",
-    "gb18030", "cp932", "cp949", "cp950",
-)  # fmt: skip
-_CYRILLIC_WORD = re.compile("[А-ЯЁЄІЇҐ]?[а-яёєіїґ]+|[А-ЯЁЄІЇҐ]+")
 _LINE_END = re.compile(r"\r\n?")
 
 
@@ -51,7 +47,7 @@ def likely_encodings(content: bytes) -> list[str]:
     if _fits(content, "utf-8") or _is_damaged_utf8(content):
         return ["utf-8"]
     lines = b"\n".join(line for line in content[: 4 * MEBIBYTE].splitlines() if not line.isascii())[:20_000]
-    return [page for page in dict.fromkeys([*_guesses(lines), *_CODE_PAGES]) if _fits(content, page)]
+    return [page for page in by_likelihood(lines) if _fits(content, page)]
 
 
 def _is_damaged_utf8(content: bytes) -> bool:
@@ -60,17 +56,9 @@ def _is_damaged_utf8(content: bytes) -> bool:
     return 0 < foreign.count("\ufffd") <= len(foreign) / 4
 
 
-def _guesses(lines: bytes) -> list[str]:
-    # Statistics fail on a few words, so the two commonest cases are known by their look.
-    foreign = re.findall(r"[^\W\d_]*[^\W\d_A-Za-z][^\W\d_]*", lines.decode("cp1251", "replace"))
-    cyrillic = sum(bool(_CYRILLIC_WORD.fullmatch(word)) for word in foreign)
-    if foreign and cyrillic >= 0.7 * len(foreign):
-        return ["cp1251"]
-    if not re.search(rb"[\x80-\xff]{3}", lines):
-        return ["cp1252"]
-    from charset_normalizer import from_bytes
-
-    return [match.encoding for match in from_bytes(lines, cp_isolation=list(_CODE_PAGES))]
+def in_code_page(content: bytes) -> bool:
+    """Whether its encoding can only be guessed."""
+    return not next(iter(likely_encodings(content)), "utf").startswith("utf")
 
 
 def _fits(content: bytes, encoding: str) -> bool:

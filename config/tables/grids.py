@@ -27,11 +27,12 @@ class Grid:
     rows: Callable[[], Iterator[Row]]
     delimiter: str = ""
     sheet: str | None = None
+    code_page: str | None = None  # if one was guessed
 
 
-def grids(path: Path, options: TableOptions) -> Iterator[list[Grid]]:
+def grids(path: Path, options: TableOptions, content: bytes | None = None) -> Iterator[list[Grid]]:
     """Groups of rival readings, the likeliest group first."""
-    content = read_bytes(path, LARGEST_TABLE)
+    content = read_bytes(path, LARGEST_TABLE) if content is None else content
     if not content.strip():
         raise InputError(f"{path}:1: the file is empty")
     if content.startswith(WORKBOOK_MARKS):
@@ -46,7 +47,8 @@ def grids(path: Path, options: TableOptions) -> Iterator[list[Grid]]:
             delimiters = [_DELIMITER_NAMES.get(options.delimiter.lower(), options.delimiter)]
             if len(delimiters[0]) != 1 or delimiters[0] in '"\r\n':
                 raise InputError(f"--delimiter takes one character, `tab` or `space`, not {quoted(options.delimiter)}")
-        yield [Grid(partial(_split, text, delimiter, path), delimiter) for delimiter in delimiters]
+        guessed = None if options.encoding or (encoding or "utf").startswith("utf") else encoding
+        yield [Grid(partial(_split, text, delimiter, path), delimiter, None, guessed) for delimiter in delimiters]
 
 
 def _split(text: str, delimiter: str, path: Path) -> Iterator[Row]:

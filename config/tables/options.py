@@ -16,3 +16,9 @@ class TableOptions(Settings):
     """How to read a date like 01/02/2024."""
     sheet: str | None = None
     """The worksheet's name."""
+    zone: str | None = None
+    """Of times that name none, such as `Europe/Kyiv` or `+02:00`."""
+    time_unit: Literal["ms", "s", "min", "h", "d"] | None = None
+    """Of plain times, and of the first part of a time like 14:30."""
+    no_value: tuple[str, ...] = ()
+    """Cells that mean that there is no value, beyond the usual ones."""

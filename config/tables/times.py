@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ...core.errors import InputError, quoted
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = (
     r"(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?\s*(?P<half>[ap])?(?:\.?m\.?)?"
-    r"\s*(?P<zone>z|utc|gmt|(?:utc|gmt)?[-+]\d\d(?::?\d\d)?)?"
+    r"\s*(?P<zone>z|utc|gmt|(?:utc|gmt)?[-+]\d\d(?::?\d\d)?|(?:utc|gmt)[-+]\d)?"
 )
 _STAMP = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+)?"
@@ -22,6 +22,7 @@ _STAMP = re.compile(
     rf"(?:(?:t|[,_]?\s*){_CLOCK})?"
 )
 _ELAPSED = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)\s*(?:([ap])\.?m\.?)?")
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)[t _:-](\d\d):?(\d\d)(?::?(\d\d(?:\.\d+)?))?(z|[-+][\d:]+)?")
 _PLAIN_CLOCKS = re.compile(r"(?: (?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9])*+")
 _EPOCH = datetime(1970, 1, 1)
 SPREADSHEET_EPOCH = (datetime(1899, 12, 30) - _EPOCH).total_seconds()
@@ -32,6 +33,19 @@ class Times:
     seconds: np.ndarray  # since 1970 if `dated`; else from any origin
     dated: bool = False
     utc_offset: float | None = None  # s, of the first row. Without one, the dates are counted as if in UTC.
+    offsets: np.ndarray | None = None  # s by which the file's clock is ahead of `seconds`, in each row
+    zone: tzinfo | None = None  # the one that the user or the header named
+
+    def moment(self, date: "Times") -> float:
+        """A single date on the scale of `seconds`. Unless it names its offset, it is on the file's own clock."""
+        seconds = float(date.seconds[0])
+        if date.utc_offset is not None:
+            return seconds if self.utc_offset is not None else seconds + date.utc_offset
+        if self.zone:
+            return (_EPOCH + timedelta(seconds=seconds)).replace(tzinfo=self.zone).timestamp()
+        if self.offsets is None:
+            return seconds
+        return seconds - float(self.offsets[np.abs(self.seconds + self.offsets - seconds).argmin()])
 
 
 class UnreadableTime(InputError):
@@ -42,13 +56,26 @@ class UnreadableTime(InputError):
 
 def looks_like_time(text: str) -> bool:
     text = text.lower()
-    return bool(_STAMP.fullmatch(text) or _ELAPSED.fullmatch(text))
+    date = _STAMP.match(text)  # a zone's name may follow its time
+    return bool(_ELAPSED.fullmatch(text) or _COMPACT.fullmatch(text) or (date and (date["hour"] or date[0] == text)))
 
 
-def parse_times(cells: Sequence[str], order: str | None = None) -> Times:
-    """A column of dates, of dates with times, or of times of day."""
-    if _ELAPSED.fullmatch(cells[0].lower()):
-        return _clock_times(cells)
+def is_clock(text: str) -> bool:
+    """Whether this is a time with no date."""
+    return bool(_ELAPSED.fullmatch(text.lower()))
+
+
+def is_date_alone(text: str) -> bool:
+    match = _STAMP.fullmatch(text.lower().removesuffix("t00:00:00"))
+    return bool(match and not match["hour"]) or bool(re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d", text))
+
+
+def parse_times(cells: Sequence[str], order: str | None = None, minutes_first: bool = False) -> Times:
+    """A column of dates, of dates with times, or of times of day. 14:30 is in hours, unless `minutes_first`."""
+    if is_clock(cells[0]):
+        return _clock_times(cells, minutes_first)
+    if _COMPACT.fullmatch(cells[0].lower()):
+        cells = [_COMPACT.sub(_spread, cell.lower()).upper() for cell in cells]
     try:
         moments = [datetime.fromisoformat(cell) for cell in cells]
     except ValueError:
@@ -61,7 +88,15 @@ def parse_times(cells: Sequence[str], order: str | None = None) -> Times:
             raise UnreadableTime(place, "some times name their time zone and some do not")
     epoch = _EPOCH if offset is None else _EPOCH.replace(tzinfo=UTC)
     seconds = np.array([(moment - epoch).total_seconds() for moment in moments])
-    return Times(seconds, True, None if offset is None else offset.total_seconds())
+    if offset is None:
+        return Times(seconds, True)
+    offsets = np.array([(moment.utcoffset() or offset).total_seconds() for moment in moments])
+    return Times(seconds, True, offset.total_seconds(), offsets)
+
+
+def _spread(compact: re.Match[str]) -> str:
+    year, month, day, hour, minute, second, zone = compact.groups()
+    return f"{year}-{month}-{day} {hour}:{minute}:{second or '00'}{zone or ''}"
 
 
 def _day_by_day(cells: Sequence[str], order: str | None) -> np.ndarray | None:
@@ -79,13 +114,13 @@ def _day_by_day(cells: Sequence[str], order: str | None) -> np.ndarray | None:
     return np.array([starts[day] for day in days]) + digits @ [0, 36000, 3600, 0, 600, 60, 0, 10, 1]
 
 
-def _clock_times(cells: Sequence[str]) -> Times:
+def _clock_times(cells: Sequence[str], minutes_first: bool) -> Times:
     seconds, cycle = [], 86400.0
     for place, cell in enumerate(cells):
         if not (match := _ELAPSED.fullmatch(cell.lower())):
             raise UnreadableTime(place, f"{quoted(cell)} is not a time")
         hours, minutes, rest = match[1], float(match[2]), float(match[3].replace(",", "."))
-        if hours is None and match[3].isdigit():  # 14:11 is hours and minutes; 14:11.6 is minutes and seconds
+        if hours is None and match[3].isdigit() and not minutes_first:  # 14:11.6 is minutes and seconds anyway
             hours, minutes, rest = minutes, rest, 0.0
         elif hours is None:
             hours, cycle = 0, 3600.0
@@ -142,7 +177,7 @@ def _moment(match: re.Match[str], order: str) -> datetime:
         raise ValueError
     zone = None
     if match["zone"]:
-        digits = re.sub(r"\D", "", match["zone"]).ljust(4, "0")
+        digits = re.sub(r"\D", "", match["zone"]).zfill(2).ljust(4, "0")
         offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:]))
         zone = timezone(-offset if "-" in match["zone"] else offset)
     midnight = datetime(int(year) + century, month_number, int(day), tzinfo=zone)

@@ -26,6 +26,9 @@ Delimiter = Annotated[str | None, typer.Option(help="What separates the table's 
 Decimal = Annotated[str | None, typer.Option(metavar="point|comma", help="The table's decimal mark.")]
 DateOrder = Annotated[str | None, typer.Option(metavar="dmy|mdy|ymd", help="How to read 01/02/2024.")]
 Sheet = Annotated[str | None, typer.Option(help="The worksheet to read.")]
+Zone = Annotated[str | None, typer.Option(help="The time zone of times that name none, like Europe/Kyiv.")]
+TimeUnit = Annotated[str | None, typer.Option(metavar="ms|s|min|h|d", help="Of the table's plain times.")]
+NoValue = Annotated[list[str] | None, typer.Option(metavar="CELL", help="A cell that means that there is no value.")]
 
 
 def checked(model: type[Model], arguments: Container[str] = (), /, **given: Any) -> Model:

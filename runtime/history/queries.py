@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from datetime import UTC, tzinfo
 from pathlib import Path
 from typing import Literal
 
@@ -9,13 +10,13 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.tags import Value
-from ...core.units import format_duration
 from .reader import Reader, Series, reading
+from .spans import Every
 from .storage.database import LASTING, WIDTHS
-from .storage.rollups import increases
 from .storage.samples import Rows, joined
+from .totals import use
 
-Statistic = Literal["mean", "min", "max", "last"]
+Statistic = Literal["mean", "min", "max", "last", "increase"]
 MOST_TOTALS = 5_000
 MOST_SAMPLES_READ = 100_000_000  # into memory, by `read_tags`
 _MOST_SAMPLES_THINNED = 300_000  # a trend of more is drawn from roll-ups
@@ -111,31 +112,19 @@ def thinned(line: np.ndarray, points: int, steps: bool) -> np.ndarray:
     return line[sorted(places[:points])]
 
 
-def span_edges(start: float, end: float, every: float, most: int) -> np.ndarray:
-    """Of spans counted from `start`; the last is cut short at `end`."""
-    if every < 0.001:
-        raise InputError("`every` must be 1ms or more")
-    count = max(math.ceil((end - start) / every - 1e-9), 1)
-    if count > most:
-        raise InputError(f"one row every {format_duration(every)} makes {count:,} rows; the limit is {most:,}")
-    return np.append(start + every * np.arange(count), end)
-
-
-def totals(reader: Reader, name: str, start: float, end: float, every: float) -> list[tuple[float, Value | None]]:
+def totals(
+    reader: Reader, name: str, start: float, end: float, every: Every, zone: tzinfo = UTC
+) -> list[tuple[float, Value | None]]:
     """Each span's start, and what a totaliser gained in it; None for a span with no good sample."""
-    series, edges = reader.series(name)[0], span_edges(start, end, every, MOST_TOTALS)
+    series, edges = reader.series(name)[0], every.edges(start, end, zone, MOST_TOTALS)
     if series.kind != "number":
         raise InputError(f"{name} is a {series.kind}; only a number has totals")
-    if every % WIDTHS[LASTING] and not reader.resolves(start, end, 0.0):  # some spans would get a roll-up more
+    if every.seconds % WIDTHS[LASTING] and not reader.resolves(start, end, 0.0):  # some spans would get a roll-up more
         raise InputError(
             "only 15-minute roll-ups are left of the early part of that period; "
             "choose a later start, or a span that is a multiple of 15min"
         )
-    # A sample tells what was gained up to its time, so one on an edge belongs to the span that ends there.
-    first, last, parts = reader.stretches([series], edges, max(every, WIDTHS[0]), "left")
-    spans = np.searchsorted(edges, (first + last) / 2, "left")
-    gained, good = (np.bincount(spans, each[:, 0], len(edges) + 1)[1:-1] for each in (increases(parts), parts.good))
-    return list(zip(edges[:-1].tolist(), reader.decoded(series, np.where(good > 0, gained, np.nan)), strict=True))
+    return list(zip(edges[:-1].tolist(), reader.decoded(series, use(reader, series, edges).gained), strict=True))
 
 
 def resampled(reader: Reader, chosen: Sequence[Series], edges: np.ndarray, statistic: Statistic) -> Iterator[Rows]:
@@ -145,7 +134,13 @@ def resampled(reader: Reader, chosen: Sequence[Series], edges: np.ndarray, stati
     each_span = min(width, WIDTHS[0]) * rate + 20
     step = max(int(_MOST_STRETCHES / len(chosen) / each_span), 1)
     for begin in range(0, len(edges) - 1, step):
-        yield _resampled(reader, chosen, edges[begin : begin + step + 1], width, statistic)
+        part = edges[begin : begin + step + 1]
+        rows = _resampled(reader, chosen, part, width, statistic)
+        for place, series in enumerate(chosen if statistic == "increase" else ()):
+            if series.kind == "number":
+                used = use(reader, series, part)
+                rows.values[:, place], rows.uncertain[:, place] = used.gained, used.uncertain
+        yield rows
 
 
 def _resampled(reader: Reader, chosen: Sequence[Series], edges: np.ndarray, width: float, statistic: Statistic) -> Rows:
@@ -170,7 +165,7 @@ def _resampled(reader: Reader, chosen: Sequence[Series], edges: np.ndarray, widt
                 values = gathered(np.fmin, parts.low, np.nan)
             case "max":
                 values = gathered(np.fmax, parts.high, np.nan)
-            case "last":
+            case "last" | "increase":
                 values = latest
     values = np.where([series.kind == "number" for series in chosen], values, latest)
     uncertain = gathered(np.add, parts.uncertain, 0.0) > 0

@@ -9,12 +9,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.errors import InputError, unknown
 from ...core.tags import Kind, Value
+from ...core.units import standard_unit
 from .storage import rollups, samples
 from .storage.database import FILE_NAME, GROUP, LASTING, PIECES, TIMES, WIDTHS, State, open_to_read, storable
 from .storage.rollups import FIELDS, Rollups
@@ -24,7 +25,6 @@ _NODES = "SELECT id, level, pruned, layout, serial, count, first, last FROM node
 _ENTRIES = "SELECT time, kind, subject, details FROM journal"
 _ENTRIES_A_PAGE = 5000
 _TAIL = 0  # in the place of a node's id
-Side = Literal["left", "right"]
 
 
 class UnknownTag(InputError):
@@ -54,6 +54,10 @@ class Node(NamedTuple):
     fill: int  # rows
     first: float
     last: float
+
+    @property
+    def is_tail(self) -> bool:
+        return self.id == _TAIL
 
 
 class Stretches(NamedTuple):
@@ -100,7 +104,7 @@ class Reader:
         found: dict[tuple[Kind, str], dict[int, int]] = defaultdict(dict)
         query = "SELECT kind, unit, layout, slot FROM tags WHERE name = ? ORDER BY layout DESC"
         for kind, unit, layout, slot in self._query(query, (storable(name),)):
-            found[kind, unit][layout] = slot
+            found[kind, standard_unit(unit)][layout] = slot
         if not found:
             raise UnknownTag(unknown("tag", name, self.names()))
         return [Series(name, kind, unit, slots) for (kind, unit), slots in found.items()]
@@ -132,6 +136,12 @@ class Reader:
         chosen = f"SELECT id FROM journal WHERE {tests} ORDER BY time DESC, id DESC LIMIT ?"
         return self._entries(f"id IN ({chosen}) ORDER BY id DESC", *given, most)
 
+    def times_of(self, subject: str, action: str, start: float, end: float) -> np.ndarray:
+        """When this was journalled of a subject, the earliest first."""
+        which = "time BETWEEN ? AND ? AND subject = ? AND json_extract(details, '$.action') = ? ORDER BY time"
+        found = self._query(f"SELECT time FROM journal WHERE {which}", (start, end, storable(subject), action))
+        return np.array([time for (time,) in found], float)
+
     def journal_pages(self, start: float, end: float) -> tuple[int, Iterator[list[dict[str, Any]]]]:
         """How many entries a period holds, and all of them, the oldest first."""
         extent = "SELECT count(*), min(id), max(id) FROM journal WHERE time BETWEEN ? AND ?"
@@ -148,7 +158,7 @@ class Reader:
 
     def extent(self, start: float, end: float) -> tuple[float, float] | None:
         """The part of a period outside which nothing is stored."""
-        roots = self._cover(len(WIDTHS) - 1, start, end)
+        roots = self.coarsest(start, end)
         if not roots:
             return None
         return max(min(node.first for node in roots), start), min(max(node.last for node in roots), end)
@@ -195,7 +205,7 @@ class Reader:
         nodes = [*map(Node._make, (*before, *after)), *self._tail]
         return next((node for node in nodes if node.serial + node.fill > serial), None)
 
-    def stretches(self, chosen: Sequence[Series], edges: np.ndarray, width: float, side: Side = "right") -> Stretches:
+    def stretches(self, chosen: Sequence[Series], edges: np.ndarray, width: float) -> Stretches:
         """From just before the first edge to just after the last, none wider than `width` nor across an edge.
 
         Only where the samples have been deleted can a stretch be wider, or lie across.
@@ -203,28 +213,35 @@ class Reader:
         start, end = edges[0] - self.hold, edges[-1] + self.hold
         nodes, whole, opened = self._cover(_level_for(width), start, end), [], []
         while nodes:
-            spans = np.searchsorted(edges, [node[-2:] for node in nodes], side)
+            spans = np.searchsorted(edges, [node[-2:] for node in nodes], "right")
             parents = []
             for node, across in zip(nodes, (spans[:, 0] != spans[:, 1]).tolist(), strict=True):
-                if node.pruned or not (across or node.id == _TAIL or width < WIDTHS[0]):
+                if node.pruned or not (across or node.is_tail or width < WIDTHS[0]):
                     whole.append(node)
                 else:
                     (parents if node.level else opened).append(node)
-            children = f"{_NODES} WHERE parent = ? AND last >= ? AND first <= ?"
-            nodes = [Node(*row) for parent in parents for row in self._query(children, (parent.id, start, end))]
+            nodes = self.children(parents, start, end)
 
         rows = joined([self.samples(node, chosen) for node in opened], len(chosen))
         heads = np.array([(node.serial, node.first, node.last) for node in whole]).reshape(-1, 3)
         serials = np.concatenate([heads[:, 0], *(node.serial + np.arange(node.fill) for node in opened)])
         order = serials.argsort()
-        stored, fresh = self._rollups(whole, chosen), rollups.of_samples(rows)
+        stored, fresh = self.rollups(whole, chosen), rollups.of_samples(rows)
         fields = (np.concatenate([stored[:, place], field])[order] for place, field in enumerate(fresh))
         first, last = (np.concatenate([heads[:, place], rows.times])[order] for place in (1, 2))
         return Stretches(first, last, Rollups(*fields))
 
+    def coarsest(self, start: float, end: float) -> list[Node]:
+        """The fewest nodes that cover a period."""
+        return self._cover(len(WIDTHS) - 1, start, end)
+
+    def children(self, parents: Sequence[Node], start: float, end: float) -> list[Node]:
+        query = f"{_NODES} WHERE parent = ? AND last >= ? AND first <= ?"
+        return [Node(*row) for parent in parents for row in self._query(query, (parent.id, start, end))]
+
     def samples(self, chunk: Node, chosen: Sequence[Series]) -> Rows:
         present = [place for place, series in enumerate(chosen) if chunk.layout in series.slots]
-        if chunk.id == _TAIL:
+        if chunk.is_tail:
             slots = [chosen[place].slots[chunk.layout] for place in present]
             pieces = self._query("SELECT content, count FROM tail ORDER BY serial")
             tail = joined([samples.unpack_rows(content, count, slots) for content, count in pieces])
@@ -240,13 +257,14 @@ class Reader:
             rows.values[:, places], rows.uncertain[:, places] = samples.unpack(piece(group), chunk.fill, columns)
         return rows
 
-    def _rollups(self, nodes: Sequence[Node], chosen: Sequence[Series]) -> np.ndarray:
-        """By node, field and series."""
+    def rollups(self, nodes: Sequence[Node], chosen: Sequence[Series]) -> np.ndarray:
+        """By node, field and series. The tail has none, and comes as bad."""
         found = np.empty((len(nodes), FIELDS, len(chosen)))
         found[:] = np.stack(rollups.of_samples(bad_rows(np.array([node.first for node in nodes]), 1)), axis=1)
         by_layout = defaultdict(list)
         for row, node in enumerate(nodes):
-            by_layout[node.layout].append(row)
+            if not node.is_tail:
+                by_layout[node.layout].append(row)
         pieces = f"SELECT content FROM json_each(?) CROSS JOIN rollups ON rollups.id = value * {PIECES} + ?"
         for layout, rows in by_layout.items():
             ids = json.dumps([nodes[row].id for row in rows])

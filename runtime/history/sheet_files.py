@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta, tzinfo
 from typing import Any, BinaryIO, TextIO
 
+from ...config.tables.numbers import Decimal
 from ...core.errors import InputError
 from ..support.files import csv_text
 
@@ -18,13 +19,19 @@ class Sheet:
     count: int  # about how many rows
     zone: tzinfo
 
-    def write_csv(self, file: TextIO, show_progress: Callable[[float], None] = lambda _: None) -> int:
-        """Times are ISO 8601 with their offset, booleans 0 and 1, and bad values empty. Returns the rows written."""
-        file.write(",".join(map(csv_text, ["time", *self.header])) + "\n")
+    def write_csv(
+        self, file: TextIO, show_progress: Callable[[float], None] = lambda _: None, decimal: Decimal = "point"
+    ) -> int:
+        """Times are ISO 8601 with their offset, booleans 0 and 1, and bad values empty. Returns the rows written.
+
+        With a decimal comma, semicolons part the cells, as a spreadsheet then expects.
+        """
+        between, mark = (";", ",") if decimal == "comma" else (",", ".")
+        file.write(between.join(map(csv_text, ["time", *self.header])) + "\n")
         written = 0
         for written, (time, *cells) in enumerate(self.rows, 1):
             moment = datetime.fromtimestamp(time, self.zone).isoformat(timespec="milliseconds")
-            file.write(f"{moment},{','.join(map(_csv_cell, cells))}\n")
+            file.write(f"{moment}{between}{between.join([_csv_cell(cell, mark) for cell in cells])}\n")
             if written % 1000 == 0:
                 show_progress(written)
         return written
@@ -67,9 +74,9 @@ class Sheet:
         return written
 
 
-def _csv_cell(cell: object) -> str:
+def _csv_cell(cell: object, mark: str) -> str:
     if isinstance(cell, bool):
         return "1" if cell else "0"
     if isinstance(cell, str):
         return csv_text(cell)
-    return "" if cell is None else repr(cell).removesuffix(".0")
+    return "" if cell is None else repr(cell).removesuffix(".0").replace(".", mark)

@@ -3,38 +3,22 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, datetime, tzinfo
 from fnmatch import fnmatchcase
 from typing import Any
-from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
 from ...config.tables.times import parse_times
-from ...core.errors import InputError, quoted, unknown
+from ...core.errors import InputError, quoted
 from ...core.tags import Quality
-from ...core.units import format_duration
-from .queries import Statistic, resampled, span_edges
+from .queries import Statistic, resampled
 from .reader import Reader, Series, UnknownTag
 from .sheet_files import Sheet
+from .spans import Every
 
 MOST_ROWS = 20_000_000  # of a resampled table
-_DAY = 86400
 _JOURNAL = ("kind", "subject", "action", "text", "who", "old", "new", "priority")
-
-
-def find_zone(name: str) -> tzinfo:
-    """From `UTC`, a name like `Europe/Kyiv`, or an offset like `+02:00`."""
-    if name.strip().upper() in ("UTC", "Z"):
-        return UTC
-    if offset := re.fullmatch(r"(?:UTC)?([-+ ])([01]?\d)(?::?([0-5]\d))?", name, re.IGNORECASE):
-        ahead = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
-        return timezone(-ahead if offset[1] == "-" else ahead)
-    try:
-        return ZoneInfo(name.strip())
-    except (KeyError, ValueError, OSError):
-        advice = unknown("time zone", name, sorted(available_timezones()))
-        raise InputError(advice if "?" in advice else f"{advice}; write it like Europe/Kyiv, UTC or +02:00") from None
 
 
 def period(start: str | None, end: str | None, zone: tzinfo) -> tuple[float, float]:
@@ -86,22 +70,25 @@ def samples_sheet(
     start: float,
     end: float,
     zone: tzinfo = UTC,
-    every: float | None = None,
+    every: Every | None = None,
     statistic: Statistic = "mean",
     quality: bool = False,
 ) -> Sheet:
     """A tag that has changed its kind or unit has a column for each."""
-    reader.require(start, end, every or 0.0)
+    seconds = every.seconds if every else 0.0
+    reader.require(start, end, seconds)
     if every is None:
+        if statistic == "increase":
+            raise InputError("an increase is over a span; give `every`, such as 1h, 1d or 1month")
         count, parts = reader.count(start, end), reader.rows(chosen, start, end)
     else:
-        edges = _edges(start, end, every, zone)
+        edges = every.edges(start, end, zone, MOST_ROWS)
         count, parts = len(edges) - 1, resampled(reader, chosen, edges, statistic)
 
     def rows() -> Iterator[tuple[Any, ...]]:
         for times, values, uncertain in parts:
             if every:  # the samples may have gone since the first part
-                reader.require(times[0], end, every)
+                reader.require(times[0], end, seconds)
             columns: list[Sequence[Any]] = [times.tolist()]
             for place, series in enumerate(chosen):
                 columns.append(reader.decoded(series, values[:, place]))
@@ -129,23 +116,3 @@ def journal_sheet(reader: Reader, start: float, end: float, zone: tzinfo) -> She
                 yield from ((entry["time"], *(entry[key] for key in _JOURNAL)) for entry in page)
 
     return Sheet(list(_JOURNAL), rows(), count, zone)
-
-
-def rounded_down(time: float, every: float, zone: tzinfo) -> float:
-    """The start of the span that holds `time`, with spans counted from that day's midnight."""
-    every = max(every, 0.001)
-    midnight = datetime.fromtimestamp(time, zone).replace(hour=0, minute=0, second=0, microsecond=0).timestamp()
-    return midnight + math.floor((time - midnight) / every) * every
-
-
-def _edges(start: float, end: float, every: float, zone: tzinfo) -> np.ndarray:
-    """Whole days follow the calendar, so that a change to summer time does not move midnight."""
-    edges = span_edges(start, end, every, MOST_ROWS)
-    if every % _DAY:
-        return edges
-    first = datetime.fromtimestamp(start, zone)
-    try:
-        days = [(first + timedelta(seconds=every * place)).timestamp() for place in range(1, len(edges))]
-    except OverflowError:
-        raise InputError(f"one row every {format_duration(every)} runs beyond the calendar") from None
-    return np.array([start, *(day for day in days if day < end), end])

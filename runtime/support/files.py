@@ -1,6 +1,8 @@
 """Writing the files that a user asks for."""
 
+import codecs
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,12 +23,31 @@ def replacing(path: Path) -> Iterator[TextIO]:
                 file.flush()
                 os.fsync(file.fileno())
         if not direct:
+            if path.suffix.lower() == ".csv":
+                _mark_if_foreign(partial)
             partial.replace(path.resolve())
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     finally:
         if not direct and partial.exists():
             partial.unlink()
+
+
+def _mark_if_foreign(path: Path) -> None:
+    """Excel reads CSV as UTF-8 only after a byte order mark. Plain ASCII gets none, which spares scripts."""
+    with path.open("rb") as file:
+        if all(block.isascii() for block in iter(lambda: file.read(1 << 20), b"")):
+            return
+    marked = path.with_name(f"{path.name}.marked")
+    try:
+        with path.open("rb") as file, marked.open("wb") as copy:
+            copy.write(codecs.BOM_UTF8)
+            shutil.copyfileobj(file, copy)
+            copy.flush()
+            os.fsync(copy.fileno())
+        marked.replace(path)
+    finally:
+        marked.unlink(missing_ok=True)
 
 
 def csv_text(text: str) -> str:

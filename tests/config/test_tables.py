@@ -199,7 +199,7 @@ def test_epw_joins_months_of_different_years_and_skips_missing_hours(saved):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (CLEAN.replace("1.25", "-999"), ":3: -999 °C is no outdoor temperature"),
+        (CLEAN.replace("1.25", "-95"), ":3: -95 °C is no outdoor temperature"),
         (CLEAN + "2024-02-01 00:00,3,\n", ":4: the time does not move on"),
         ("time,temp1,temp2\n2024-01-01,1,2\n", "--weather-column"),
         ("time,temperature\n0,1\n1,2\n", "name the unit"),

@@ -44,6 +44,9 @@ def tune(
     decimal: options.Decimal = None,
     date_order: options.DateOrder = None,
     sheet: options.Sheet = None,
+    zone: options.Zone = None,
+    time_unit: options.TimeUnit = None,
+    no_value: options.NoValue = None,
 ) -> None:
     """Fit a model to a logged test, and propose PID gains."""
     from ....controllers.tuning.identify import identify
@@ -60,7 +63,16 @@ def tune(
     old = _present_gains(present) if present else None
     every = duration_option("--period", period) if period else None
     check_outputs([file], report=report)
-    table = table_options(encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order, sheet=sheet)
+    table = table_options(
+        encoding=encoding,
+        delimiter=delimiter,
+        decimal=decimal,
+        date_order=date_order,
+        sheet=sheet,
+        zone=zone,
+        time_unit=time_unit,
+        no_value=no_value,
+    )
     log = read_log(file, time, {"op": op, "pv": pv}, table, start, end)
     try:
         found = identify(clean_record(log.time, log.signals["op"], log.signals["pv"], op_before), choice.kind)
@@ -74,7 +86,7 @@ def tune(
             page.write(tuning_report(file.name, op, pv, found, proposal).html())
     if as_json:
         del proposal["preview"]
-        print(json.dumps(describe_fit(found) | proposal, indent=2))
+        print(json.dumps(log.added_to(describe_fit(found) | proposal), indent=2))
     else:
         print_tuning(found, proposal)
 
@@ -97,6 +109,9 @@ def diagnose(
     decimal: options.Decimal = None,
     date_order: options.DateOrder = None,
     sheet: options.Sheet = None,
+    zone: options.Zone = None,
+    time_unit: options.TimeUnit = None,
+    no_value: options.NoValue = None,
 ) -> None:
     """Find what ails a loop, from its log.
 
@@ -109,7 +124,16 @@ def diagnose(
 
     limits = _limits(op_limits) if op_limits else None
     check_outputs([file], report=report)
-    table = table_options(encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order, sheet=sheet)
+    table = table_options(
+        encoding=encoding,
+        delimiter=delimiter,
+        decimal=decimal,
+        date_order=date_order,
+        sheet=sheet,
+        zone=zone,
+        time_unit=time_unit,
+        no_value=no_value,
+    )
     log = read_log(file, time, {"op": op, "pv": pv, "sp": sp, "manual": manual}, table, start, end)
     try:
         record = logged_record(log.time, limits=limits, **log.signals)
@@ -120,7 +144,7 @@ def diagnose(
         with replacing(report) as page:
             page.write(health_report(file.name, op, pv, record, health).html())
     if as_json:
-        print(json.dumps(health.describe(), indent=2))
+        print(json.dumps(log.added_to(health.describe()), indent=2))
     else:
         print_health(health)
 

@@ -29,6 +29,7 @@ def fuzzy(
     delimiter: options.Delimiter = None,
     decimal: options.Decimal = None,
     sheet: options.Sheet = None,
+    no_value: options.NoValue = None,
 ) -> None:
     """Check, evaluate or plot fuzzy rules."""
     from ....config.reading.text import read_text
@@ -42,7 +43,7 @@ def fuzzy(
     check_outputs([file, table], plot=plot)
     system = parse_fcl(read_text(file, LARGEST_FCL), str(file), function_block)
     if table:
-        reading = table_options(encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet)
+        reading = table_options(encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet, no_value=no_value)
         sys.stdout.writelines(evaluate_table(system, table, reading, strengths))
     if plot:
         page = plot_system(system, file.name, at or []).html()

@@ -30,7 +30,7 @@ def replay(
     tolerance: Annotated[float, typer.Option(min=0, help="Recording: a difference this small does not count.")] = 0.0,
     start: Annotated[str | None, typer.Option(metavar="TIME", help="Data folder: from about this time.")] = None,
     end: Annotated[str | None, typer.Option(metavar="TIME", help="Data folder: to about this time.")] = None,
-    zone: Annotated[str | None, typer.Option(help="The time zone of times that name none, like Europe/Kyiv.")] = None,
+    zone: options.Zone = None,
     time: Annotated[str | None, typer.Option(metavar="COLUMN", help="Table: the column of times.")] = None,
     mappings: Annotated[
         list[str] | None, typer.Option("--map", metavar="TAG=COLUMN", help="Table: the column that feeds a tag.")
@@ -44,18 +44,21 @@ def replay(
     decimal: options.Decimal = None,
     date_order: options.DateOrder = None,
     sheet: options.Sheet = None,
+    time_unit: options.TimeUnit = None,
+    no_value: options.NoValue = None,
 ) -> None:
     """Play a recording or a log through a plant.
 
     With a recording it shows what differs, and then exits with 1.
     """
     from ....config import load_plant
+    from ....core.calendar.site import find_zone
     from ...commissioning.replay.comparison import Comparison
     from ...commissioning.replay.log_run import LogRun
     from ...commissioning.replay.log_table import read_log
     from ...history import recording
     from ...history.reader import reading
-    from ...history.sheets import find_zone, period
+    from ...history.sheets import period
     from ...support.files import replacing
     from ...support.terminal import print_table, progress_bar
 
@@ -94,7 +97,14 @@ def replay(
             verdict, code = comparison.verdict(), int(not comparison.identical)
         else:
             dialect = table_options(
-                encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order, sheet=sheet
+                encoding=encoding,
+                delimiter=delimiter,
+                decimal=decimal,
+                date_order=date_order,
+                sheet=sheet,
+                zone=zone,
+                time_unit=time_unit,
+                no_value=no_value,
             )
             values = {}
             for name, text in (pair("--set", "TAG=VALUE", change) for change in changes or ()):
@@ -102,7 +112,7 @@ def replay(
                     raise InputError(f"--set: {name} cannot be set; only an input, or a tag that can be written, can")
                 values[name] = tag.parse(text)
             mapped = dict(pair("--map", "TAG=COLUMN", mapping) for mapping in mappings or ())
-            log = read_log(source, loaded, mapped, time, local, dialect)
+            log = read_log(source, loaded, mapped, time, dialect)
             run = LogRun(loaded, log, values, duration_option("--gap", gap) if gap else None)
             with progress_bar(f"Replaying {source.name}", run.duration) as show_progress:
                 run.run(csv_file, seconds, show_progress)

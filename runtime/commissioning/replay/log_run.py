@@ -6,6 +6,8 @@ from typing import Any, TextIO
 import numpy as np
 
 from ....config import Plant
+from ....config.start import start_of
+from ....core.calendar.clock import Clock
 from ....core.errors import InputError
 from ....core.frames import Command, Event, Frame, Samples
 from ....core.tags import Tag, Value
@@ -66,6 +68,8 @@ class LogRun:
         settings = {slot: column for slot, column in log.readings.items() if slot not in inputs}
         held = {plant.slots[name]: value for name, value in self._start.items() if not plant.lookup(name)[1].write}
         commands = [Command("write", name, value) for name, value in self._start.items() if plant.lookup(name)[1].write]
+        site = plant.settings.site
+        clock, start = Clock(site, plant.slots, since=0.0), start_of(site, None) if log.origin is None else origin
         written: dict[int, Any] = {}
         for tick in range(max(schedule) + 1):
             samples, row = _NOTHING, schedule.get(tick)
@@ -79,6 +83,7 @@ class LogRun:
                     ):
                         written[slot] = value
                         commands.append(Command("write", tag.name, value, "log"))
+            samples = clock.add_to(samples, start + tick * plant.period)
             frame = engine.scan(tick, origin + tick * plant.period, samples, commands)
             commands = []
             yield frame, row is not None

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import timedelta, timezone, tzinfo
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +10,10 @@ import numpy as np
 
 from ....config import Plant
 from ....config.tables import Table, TableOptions, read_table
-from ....config.tables.numbers import MISSING
-from ....config.tables.table import MissingColumns, fold
+from ....config.tables.headers import fold
+from ....config.tables.numbers import MISSING, says_nothing
+from ....config.tables.table import MissingColumns
+from ....config.tables.times import is_clock
 from ....core.errors import InputError, quoted
 from ....core.tags import NOT_WRITABLE, Tag
 from ....core.units import standard_unit
@@ -37,7 +39,6 @@ def read_log(
     plant: Plant,
     mapped: Mapping[str, str],
     time_column: str | None = None,
-    zone: tzinfo | None = None,
     options: TableOptions | None = None,
 ) -> Log:
     """Inputs and settings take the columns that bear their names, or those that `mapped` gives by tag."""
@@ -75,7 +76,7 @@ def read_log(
         more = f" and {len(unfed) - 12} more" * (len(unfed) > 12)
         notes.append(f"These inputs have no column, so they are bad unless set: {', '.join(unfed[:12])}{more}.")
 
-    seconds, dated, zone = _times(table, time_column, zone)
+    seconds, dated, zone = _times(table, time_column)
     order = _in_order(table, seconds)
     seconds, readings = seconds[order], {slot: column[order] for slot, column in readings.items()}
     return Log(path, seconds - seconds[0], readings, float(seconds[0]) if dated else None, zone, notes)
@@ -92,7 +93,9 @@ def _readings(table: Table, column: str, tag: Tag) -> list[Any]:
     if tag.kind == "label":
         labels = {fold(label): label for label in tag.labels}
         cells = [cell.removeprefix("'") for cell in table.texts(column)]
-        found = [labels.get(fold(cell), None if cell.lower() in MISSING else cell) for cell in cells]
+        lost = {fold(cell) for cell in set(cells) if cell.lower() in MISSING or (labels and says_nothing(cell))}
+        lost.update(map(fold, table.options.no_value))
+        found = [labels.get(fold(cell), None if fold(cell) in lost else cell) for cell in cells]
         for row, label in enumerate(found):
             if label is not None and labels and label not in tag.labels:
                 raise table.error(row, f"{quoted(label)} is not a label of {tag.name}: {', '.join(tag.labels)}")
@@ -101,7 +104,7 @@ def _readings(table: Table, column: str, tag: Tag) -> list[Any]:
         place = table.place(column)
         for _, cells in table.rows:
             cells[place] = _SWITCHED.get(cells[place].lower(), cells[place])
-    numbers = table.numbers(column)
+    numbers = table.readings(column)
     good = np.isfinite(numbers)
     if tag.kind == "boolean" and (stray := good & (numbers != 0) & (numbers != 1)).any():
         row = int(stray.argmax())
@@ -110,28 +113,16 @@ def _readings(table: Table, column: str, tag: Tag) -> list[Any]:
     return [value if ok else None for value, ok in zip(values, good.tolist(), strict=True)]
 
 
-def _times(table: Table, column: str | None, zone: tzinfo | None) -> tuple[np.ndarray, bool, tzinfo | None]:
+def _times(table: Table, column: str | None) -> tuple[np.ndarray, bool, tzinfo | None]:
     found = [column] if column else [name for name in _TIME_NAMES if table.matching(name)]
-    clock = None
-    if found[0] == "time" and "date" in found and all(":" in cell and len(cell) < 16 for cell in table.texts("time")):
-        found, clock = ["date"], "time"
-    times = table.times(found[0], clock)
+    apart = found[0] == "time" and "date" in found and is_clock(table.texts("time")[0])
+    times = table.times("date", "time") if apart else table.times(found[0])
     if not times.dated:
         return times.seconds, False, None
     if (absurd := (times.seconds < 0) | (times.seconds > _LATEST_DATE)).any():
         raise table.error(int(absurd.argmax()), "this date is before 1970, or thousands of years ahead")
-    if times.utc_offset is not None:
-        return times.seconds, True, zone or timezone(timedelta(seconds=times.utc_offset))
-    if zone is None:
-        return times.seconds, True, None
-    # The hour that autumn repeats is told from the first by the order of the rows.
-    order = slice(None, None, 1 if times.seconds[0] <= times.seconds[-1] else -1)
-    seconds, before = [], -np.inf
-    for naive in times.seconds[order].tolist():
-        moment = datetime.fromtimestamp(naive, UTC).replace(tzinfo=zone)
-        before = moment.timestamp() if moment.timestamp() > before else moment.replace(fold=1).timestamp()
-        seconds.append(before)
-    return np.array(seconds)[order], True, zone
+    fixed = None if times.utc_offset is None else timezone(timedelta(seconds=times.utc_offset))
+    return times.seconds, True, times.zone or fixed
 
 
 def _in_order(table: Table, seconds: np.ndarray) -> slice:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .samples import Rows
 
-_RESET, _SETBACK = 0.5, 0.99  # shares of a totaliser's reading
+_RESET, SETBACK = 0.5, 0.99  # shares of a totaliser's reading
 
 
 class Rollups(NamedTuple):
@@ -22,7 +22,7 @@ class Rollups(NamedTuple):
     first_good: np.ndarray
     last_good: np.ndarray
     last: np.ndarray
-    increase: np.ndarray  # from `first_good` to `last_good`, as a totaliser
+    increase: np.ndarray  # from `first_good` to `last_good`, if each fall is what it seems
     total: np.ndarray  # of the good samples
     good: np.ndarray  # how many, the uncertain among them
     uncertain: np.ndarray
@@ -54,7 +54,7 @@ def merged(parts: Rollups) -> np.ndarray:
             parts.first_good[good.argmax(axis=0), columns],
             parts.last_good[-1 - good[::-1].argmax(axis=0), columns],
             parts.last[-1],
-            increases(parts).sum(axis=0),
+            _increases(parts).sum(axis=0),
             parts.total.sum(axis=0),
             parts.good.sum(axis=0),
             parts.uncertain.sum(axis=0),
@@ -62,20 +62,24 @@ def merged(parts: Rollups) -> np.ndarray:
     return np.array(whole, "<f8")
 
 
-def increases(parts: Rollups) -> np.ndarray:
-    """What a totaliser gained in each of these successive stretches, and since the last good sample before it.
+def steps(before: np.ndarray, after: np.ndarray) -> np.ndarray:
+    """What a totaliser gained between two true readings.
 
     A fall to less than half is a reset, so the new reading was counted from zero. A fall of up to 1 % is the total
     running backwards, and counts. One in between is a new setting, and does not.
     """
+    with np.errstate(all="ignore"):
+        set_back = (before > 0) & (after < SETBACK * before)
+        return np.where(set_back, np.where(after < _RESET * before, np.maximum(after, 0.0), 0.0), after - before)
+
+
+def _increases(parts: Rollups) -> np.ndarray:
+    """In each of these successive stretches, and since the last good sample before it."""
     good = parts.good > 0
     newest_good = np.maximum.accumulate(np.where(good, np.arange(len(good))[:, None], 0))
-    before, after = np.take_along_axis(parts.last_good, newest_good[:-1], axis=0), parts.first_good[1:]
-    with np.errstate(all="ignore"):
-        set_back = (before > 0) & (after < _SETBACK * before)
-        steps = np.where(set_back, np.where(after < _RESET * before, np.maximum(after, 0.0), 0.0), after - before)
-        gained = np.array(parts.increase)
-        gained[1:] += np.where(np.isnan(steps), 0.0, steps)
+    between = steps(np.take_along_axis(parts.last_good, newest_good[:-1], axis=0), parts.first_good[1:])
+    gained = np.array(parts.increase)
+    gained[1:] += np.where(np.isnan(between), 0.0, between)
     return gained
 
 

@@ -108,3 +108,23 @@ def test_a_backup_is_a_data_folder_and_replaces_nothing(data, tmp_path):
     ):
         with pytest.raises(InputError, match=said):
             command("backup", source, tmp_path / target)
+
+
+def test_a_saved_file_has_a_byte_order_mark_only_if_it_needs_one(tmp_path):
+    fill(tmp_path, range(3), temp=lambda t: 1.5, state=lambda t: "стоит" if t == 2 else "idle")
+    for tag, start in (("temp", b"time"), ("state", b"\xef\xbb\xbftime")):
+        command("export", tmp_path, "--tag", tag, "--out", tmp_path / "out.csv")
+        assert (tmp_path / "out.csv").read_bytes().startswith(start)
+    assert command("export", tmp_path, "--tag", "temp", "--decimal", "comma").endswith("+00:00;1,5\n")
+
+
+def test_a_meters_use_in_each_month_of_the_sites_calendar(tmp_path):
+    text = TAGS + "tasks: {main: 6h}\nsite: {zone: Europe/Berlin}\n"
+    seconds = range(45 * DAY - HOUR, 92 * DAY, 6 * HOUR)
+    fill(tmp_path, seconds, text, temp=lambda t: 0 if t // DAY == 70 else 5000 + t / HOUR)
+    rows = command("export", tmp_path, "--tag", "temp", "--every", "1month", "--statistic", "increase").splitlines()
+    assert rows[1:] == [
+        f"2024-02-01T00:00:00.000+01:00,{15 * 24}",
+        f"2024-03-01T00:00:00.000+01:00,{31 * 24 - 6}",  # April starts an hour before the sample that ends its day
+        "2024-04-01T00:00:00.000+02:00,30",
+    ]

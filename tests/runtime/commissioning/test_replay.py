@@ -151,10 +151,12 @@ def test_settings_follow_a_column_or_are_set_and_a_log_may_run_backwards(feed):
     assert "no column, so they are bad unless set: pump" in said
 
 
-def test_the_hour_that_autumn_repeats_needs_a_zone(feed):
+def test_the_hour_that_autumn_repeats_is_told_by_a_zone_or_with_a_warning(feed, caplog):
     table = "time,flow\n" + "".join(f"2024-10-27 {time},1\n" for time in ("03:00", "03:30", "03:00", "03:30", "04:00"))
+    assert [row["time"] for row in feed(table)[1]] == ["0", "1800", "3600", "5400", "7200"]
+    assert "log.csv:4: the time jumps by an hour" in caplog.text
     with pytest.raises(InputError, match=r"log.csv:4: .*--zone"):
-        feed(table)
+        feed(table.replace("10-27", "10-17"))
     assert [row["time"] for row in feed(table, "--zone", "Europe/Kyiv")[1]] == ["0", "1800", "3600", "5400", "7200"]
 
 

@@ -16,6 +16,7 @@ from heatloop.core.frames import Event
 from heatloop.runtime.history import queries, sheets
 from heatloop.runtime.history.queries import read_tags
 from heatloop.runtime.history.reader import reading
+from heatloop.runtime.history.spans import Every
 from heatloop.runtime.history.storage import samples
 from heatloop.runtime.history.storage.store import Store
 from support import make_plant
@@ -73,7 +74,7 @@ def test_a_long_trend_shows_a_spike_and_a_bad_value_of_one_scan(days, points):
 @pytest.mark.parametrize("every", [10, 77, 900, 5000, DAY])
 def test_resampling_from_rollups_agrees_with_the_samples(days, every):
     times, values = read_tags(days, ["temp"])
-    edges = queries.span_edges(MIDNIGHT + 39_000, MIDNIGHT + 39_000 + min(300 * every, 120_000), every, 1000)
+    edges = Every(every).edges(MIDNIGHT + 39_000, MIDNIGHT + 39_000 + min(300 * every, 120_000), UTC, 1000)
     for statistic, of in {"mean": np.nanmean, "min": np.nanmin, "max": np.nanmax, "last": lambda x: x[-1]}.items():
         with reading(days) as reader:
             found = samples.joined(list(queries.resampled(reader, reader.series("temp"), edges, statistic)))
@@ -258,7 +259,7 @@ def test_an_export_that_is_left_waiting_does_not_make_the_log_grow(tmp_path, kin
         store.append(numbered[:90])
         with reading(tmp_path) as reader:
             period, every = (MIDNIGHT, MIDNIGHT + 90 - 1e-6), 1 if kind == "resampled" else None
-            sheet = sheets.samples_sheet(reader, reader.series("temp"), *period, every=every)
+            sheet = sheets.samples_sheet(reader, reader.series("temp"), *period, every=every and Every(every))
             rows = (sheets.journal_sheet(reader, *period, UTC) if kind == "journal" else sheet).rows
             first = next(rows)
             store.append(numbered[90:])

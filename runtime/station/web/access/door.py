@@ -2,6 +2,7 @@
 
 import ipaddress
 import logging
+import re
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -15,6 +16,7 @@ from .throttle import Throttle
 from .users import Users
 
 log = logging.getLogger(__name__)
+_FOREIGN = "another site's page may not use this server"
 _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-real-ip")
 
 
@@ -43,7 +45,7 @@ class Door:
         scheme, _, token = headers.get("authorization", "").partition(" ")
         if scheme.lower() == "bearer":
             return self.users.bearer_of(token.strip())
-        return self.sessions.holder_of(connection.cookies.get(cookie_name(connection), ""), users)
+        return self.sessions.holder_of(session_cookie(connection), users)
 
 
 def address_of(connection: HTTPConnection) -> str:
@@ -51,8 +53,19 @@ def address_of(connection: HTTPConnection) -> str:
 
 
 def cookie_name(connection: HTTPConnection) -> str:
-    """A browser shares cookies among a host's ports, and one machine may run several plants."""
+    """A browser shares cookies among a host's ports and paths, behind each of which there may be another plant."""
+    port = re.search(r":(\d{1,5})$", connection.headers.get("host", ""))
+    prefix = re.findall(r"[A-Za-z0-9]+", connection.headers.get("x-forwarded-prefix", "")[:100])
+    return "-".join([f"heatloop-{port[1]}" if port else _listening_name(connection), *prefix])
+
+
+def _listening_name(connection: HTTPConnection) -> str:
     return f"heatloop-{(connection.scope.get('server') or ('', 0))[1]}"
+
+
+def session_cookie(connection: HTTPConnection) -> str:
+    """A log-in from an earlier release has the listening port in its name, however the plant is reached."""
+    return connection.cookies.get(cookie_name(connection)) or connection.cookies.get(_listening_name(connection), "")
 
 
 def _host_name(connection: HTTPConnection) -> str:
@@ -74,8 +87,14 @@ def _is_address(host: str) -> bool:
 def _refuse_other_sites(connection: HTTPConnection) -> None:
     headers, scope = connection.headers, connection.scope
     schemes = ("https",) if scope["scheme"] in ("https", "wss") else ("http", "https")  # a proxy may add the TLS
-    own = [f"{scheme}://{headers['host']}".lower() for scheme in schemes]
-    foreign = "origin" in headers and headers["origin"].lower() not in own
+    own = [_without_usual_port(f"{scheme}://{headers['host']}") for scheme in schemes]
+    if "origin" in headers and _without_usual_port(headers["origin"]) not in own:
+        seen = f"it is at {headers['origin'][:100]}, but asked for {headers['host'][:100]}"
+        raise Denied(403, f"{_FOREIGN}: {seen}. A proxy must pass `Host` on as the browser sent it, with its port")
     followed_link = scope["path"] == "/" and headers.get("sec-fetch-dest") == "document"
-    if foreign or (headers.get("sec-fetch-site") in ("cross-site", "same-site") and not followed_link):
-        raise Denied(403, "another site's page may not use this server")
+    if headers.get("sec-fetch-site") in ("cross-site", "same-site") and not followed_link:
+        raise Denied(403, _FOREIGN)
+
+
+def _without_usual_port(origin: str) -> str:
+    return origin.lower().removesuffix(":443" if origin.lower().startswith("https:") else ":80")

@@ -7,12 +7,13 @@ from typing import Annotated, Literal, TypeVar
 from fastapi import APIRouter, HTTPException, Query, Response
 from fastapi.responses import JSONResponse
 
+from .....core.calendar.site import find_zone
 from .....core.errors import InputError
 from .....core.tags import Value
-from .....core.units import parse_duration
 from ....history import queries, sheets
 from ....history.queries import Statistic
 from ....history.reader import Reader, UnknownTag
+from ....history.spans import Every
 from ...station import Station
 from .. import answers
 from ..common import Moment, TheStation, period
@@ -20,6 +21,8 @@ from ..common import Moment, TheStation, period
 router = APIRouter(prefix="/api")
 MOST_POINTS = MOST_ENTRIES = 10_000
 MOST_EXPORTED_TAGS, MOST_RAW_CELLS, MOST_RESAMPLED_CELLS = 200, 2_000_000, 200_000
+ZoneName = Annotated[str, Query(max_length=100)]
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 Result = TypeVar("Result")
 
 
@@ -53,11 +56,11 @@ async def trend(
 
 @router.get("/history/totals", response_model=answers.Series)
 async def totals(
-    station: TheStation, tag: str, start: Moment = None, end: Moment = None, every: str = "1h"
+    station: TheStation, tag: str, start: Moment = None, end: Moment = None, every: str = "1h", zone: ZoneName = "UTC"
 ) -> JSONResponse:
     """The start of each span and a totaliser's increase in it, null without samples; of the last day by default."""
-    span, seconds = period(start, end, 86400), parse_duration(every)
-    return _columns(await _read(station, lambda reader: queries.totals(reader, tag, *span, seconds)))
+    span, spans, local = period(start, end, 86400), Every.parse(every), find_zone(zone)
+    return _columns(await _read(station, lambda reader: queries.totals(reader, tag, *span, spans, local)))
 
 
 @router.get("/history/export", response_class=_Csv)
@@ -68,28 +71,33 @@ async def export(
     end: Moment = None,
     every: str | None = None,
     statistic: Statistic = "mean",
-    zone: Annotated[str, Query(max_length=100)] = "UTC",
+    zone: ZoneName = "UTC",
     quality: bool = False,
+    file_format: Annotated[Literal["csv", "xlsx"], Query(alias="format")] = "csv",
+    decimal: Literal["point", "comma"] = "point",
 ) -> Response:
-    """CSV: every sample, or a row for each span of `every`; of the last hour by default."""
+    """CSV or xlsx: every sample, or a row for each span of `every`; of the last hour by default."""
     first, last = period(start, end, 3600)
-    seconds, local = parse_duration(every) if every else None, sheets.find_zone(zone)
+    spans, local = Every.parse(every) if every else None, find_zone(zone)
 
-    def write(reader: Reader) -> str:
+    def write(reader: Reader) -> bytes:
         chosen = sheets.choose(reader, tag)
-        rows = reader.count(first, last) if seconds is None else (last - first) / max(seconds, 0.001)
-        most = MOST_RAW_CELLS if seconds is None else MOST_RESAMPLED_CELLS
+        rows = reader.count(first, last) if spans is None else (last - first) / spans.seconds
+        most = MOST_RAW_CELLS if spans is None and file_format == "csv" else MOST_RESAMPLED_CELLS
         if rows * len(chosen) > most:
             raise InputError(
                 f"that is about {rows * len(chosen):,.0f} values, and the limit is {most:,}; "
                 "choose fewer tags, a shorter period or a longer `every`, or use `heatloop export`"
             )
-        text = io.StringIO()
-        sheets.samples_sheet(reader, chosen, first, last, local, seconds, statistic, quality).write_csv(text)
-        return text.getvalue()
+        sheet = sheets.samples_sheet(reader, chosen, first, last, local, spans, statistic, quality)
+        if file_format == "xlsx":
+            sheet.write_xlsx(book := io.BytesIO())
+            return book.getvalue()
+        sheet.write_csv(text := io.StringIO(), decimal=decimal)
+        return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")  # Excel needs the mark
 
-    headers = {"Content-Disposition": 'attachment; filename="history.csv"'}
-    return _Csv(await _read(station, write), headers=headers)
+    headers = {"Content-Disposition": f'attachment; filename="history.{file_format}"'}
+    return _Csv(await _read(station, write), headers=headers, media_type=XLSX if file_format == "xlsx" else None)
 
 
 @router.get("/journal", response_model=list[answers.JournalEntry])

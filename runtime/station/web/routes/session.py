@@ -10,7 +10,7 @@ from pydantic import Field
 from .....core.frames import Event
 from .. import answers
 from ..access.callers import LOCAL, caller, needs
-from ..access.door import Door, address_of, cookie_name
+from ..access.door import Door, address_of, cookie_name, session_cookie
 from ..access.sessions import lifetime
 from ..access.users import LONGEST_PASSWORD, normal_name, password_fits
 from ..common import Body, TheStation
@@ -47,7 +47,7 @@ async def log_in(station: TheStation, request: Request, response: Response, give
         station.note(Event("system", "log-in", "failed", f"from {address}", name if user else "unknown user"))
         raise HTTPException(401, "the name or the password is wrong")
     door.throttle.succeeded(address, name)
-    await door.sessions.end(request.cookies.get(cookie_name(request), ""))
+    await door.sessions.end(session_cookie(request))
     secure = request.url.is_secure or request.headers.get("origin", "").startswith("https:")
     cookie = await door.sessions.begin(name, user)
     response.set_cookie(cookie_name(request), cookie, lifetime(user), secure=secure, httponly=True, samesite="strict")
@@ -58,7 +58,7 @@ async def log_in(station: TheStation, request: Request, response: Response, give
 @router.delete("", status_code=204)
 @needs("viewer")
 async def log_out(station: TheStation, request: Request, response: Response) -> None:
-    if cookie := request.cookies.get(cookie_name(request)):
+    if cookie := session_cookie(request):
         await request.app.state.door.sessions.end(cookie)
         response.delete_cookie(cookie_name(request))
         station.note(Event("system", "log-in", "logged out", who=caller().who))

@@ -193,3 +193,19 @@ def test_tls_with_its_own_certificate(plant_file, tmp_path):
             assert live.url.startswith("https://") and "Secure" in answer.headers["set-cookie"]
             assert client.get("/api/session", headers={"host": "plant.example"}).status_code == 200
             assert client.put("/api/speed", json={"value": 5}).json()["detail"] == "only a simulation has a speed"
+
+
+def test_behind_a_proxy_or_a_tunnel(live, tokens):
+    def logged_in(**headers):
+        headers = {name.replace("_", "-"): value for name, value in headers.items()}
+        return live.client.post("/api/session", json={"name": "viewer", "password": PASSWORD}, headers=headers)
+
+    assert '="/' not in live.client.get("/").text
+    assert logged_in(host="localhost:443", origin="https://localhost").status_code == 200
+    refused = logged_in(host="localhost", origin="https://localhost:8443")
+    assert refused.status_code == 403 and "pass `Host` on" in refused.text
+    ways = [{"host": "localhost:22401"}, {"host": "localhost:22402"}, {"host": "localhost", "x_forwarded_prefix": "/a"}]
+    cookies = [logged_in(**way).headers["set-cookie"].split(";")[0].split("=", 1) for way in ways]
+    assert len({name for name, _ in cookies}) == 3
+    earlier = {"host": "localhost:22401", "cookie": f"heatloop-{live.url.rpartition(':')[2]}={cookies[0][1]}"}
+    assert live.client.get("/api/tags", headers=earlier).status_code == 200

@@ -2,10 +2,13 @@
 
 const PATIENCE = 20000; // ms
 
+/** A route's address. It is relative to the page, which a proxy may serve below a path of its own. */
+export const address = (path) => new URL(`.${path}`, document.baseURI).href;
+
 /** Gives `{status, body}`; the status is 0 if no answer came. */
 export async function request(method, path, content, patience = PATIENCE) {
   try {
-    const response = await fetch(path, {
+    const response = await fetch(address(path), {
       method,
       headers: { "content-type": "application/json" },
       body: content && JSON.stringify(content),

@@ -1,5 +1,5 @@
 // The live connection. It holds the newest values, and says when they can no longer be trusted.
-import { request } from "./api.js";
+import { address, request } from "./api.js";
 import { plant, session } from "./plant.js";
 
 const LOST_AFTER = 2000; // ms of silence; the server speaks at least every 500
@@ -107,7 +107,7 @@ function take(message, first) {
 }
 
 function open() {
-  const own = (socket = new WebSocket(`${location.origin.replace("http", "ws")}/api/live`));
+  const own = (socket = new WebSocket(address("/api/live").replace("http", "ws")));
   let first = true;
   heard = performance.now();
   own.onopen = () => {

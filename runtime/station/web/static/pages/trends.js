@@ -86,7 +86,9 @@ export async function show(root, scope, values) {
   });
   const steps = [iconButton("earlier", "Earlier", () => shift(-0.5)), iconButton("later", "Later", () => shift(0.5))];
   const period = h("button", { onclick: () => askPeriod(range(), zoom) }, "Period…");
-  const csv = h("button", { onclick: () => download(view.tag, range()) }, icon("download"), "CSV");
+  const files = Object.entries({ csv: "CSV", xlsx: "Excel" }).map(([format, title]) =>
+    h("button", { onclick: () => download(view.tag, range(), format) }, icon("download"), title),
+  );
   const key = h(
     "p.hint",
     "Drag to zoom. Marks above the plot: ▲ alarm, ◆ command, ● event, ■ system. A gap is bad quality.",
@@ -97,7 +99,7 @@ export async function show(root, scope, values) {
       "Trends",
       picker,
       groups.length > 0 && group,
-      csv,
+      files,
       h("button", { onclick: copyLink }, icon("link"), "Link"),
     ),
     card(null, h("div.toolbar", spans, h("div.buttons", steps, period), state), problem, holder, pens, key),

@@ -20,7 +20,7 @@ export function logIn(root) {
       password.value = "";
       password.focus();
     }
-    const brand = h("h1", h("img", { src: "/static/icon.svg", alt: "" }), "heatloop");
+    const brand = h("h1", h("img", { src: "static/icon.svg", alt: "" }), "heatloop");
     const hint = h("p.hint", "No values or alarms are shown until you log in.");
     const form = h("form.card", { onsubmit }, brand, hint, field("Name", name), field("Password", password));
     form.append(problem, button);

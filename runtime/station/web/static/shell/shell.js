@@ -20,7 +20,7 @@ export function buildShell(root) {
   const offered = pages.filter((page) => page.offered?.() ?? true);
   const links = offered.map((page) => h("a", { href: link(page.path) }, icon(page.icon), h("span", page.title)));
   const main = h("main", { tabindex: -1 });
-  const brand = h("div.brand", h("img", { src: "/static/icon.svg", alt: "" }), "heatloop");
+  const brand = h("div.brand", h("img", { src: "static/icon.svg", alt: "" }), "heatloop");
   fill(
     root,
     h("button.skip", { onclick: () => main.focus() }, "Skip to the page"),

@@ -9,7 +9,7 @@ export function loadPlotly() {
       loading = null;
       reject(new Error("the plotting library could not be fetched"));
     }
-    document.head.append(h("script", { src: "/plotly.min.js", onload: () => resolve(window.Plotly), onerror }));
+    document.head.append(h("script", { src: "plotly.min.js", onload: () => resolve(window.Plotly), onerror }));
   });
   return loading;
 }

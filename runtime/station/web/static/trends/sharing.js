@@ -1,12 +1,12 @@
 // Taking a trend away, as a link or as a file.
-import { query } from "../lib/api.js";
+import { address, query } from "../lib/api.js";
 import { h, save } from "../lib/dom.js";
 import { dateTimeText, durationText } from "../lib/format.js";
 import { plant } from "../lib/plant.js";
 import { confirm, toast } from "../widgets/commands.js";
 import { field } from "../widgets/layout.js";
 
-const [MOST_RAW_CELLS, RESAMPLED_ROWS] = [1e6, 10000];
+const [MOST_RAW_CELLS, RESAMPLED_ROWS] = [{ csv: 1e6, xlsx: 1e5 }, 10000];
 
 export async function copyLink() {
   try {
@@ -19,14 +19,15 @@ export async function copyLink() {
 }
 
 /** Every sample, or means where that would be too many. */
-export async function download(tag, [start, end]) {
+export async function download(tag, [start, end], format) {
   const samples = (tag.length * (end - start)) / Math.max(plant.period, 0.001);
-  const every = samples > MOST_RAW_CELLS ? Math.ceil((end - start) / RESAMPLED_ROWS) : null;
+  const every = samples > MOST_RAW_CELLS[format] ? Math.ceil((end - start) / RESAMPLED_ROWS) : null;
   const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
   try {
-    const response = await fetch(`/api/history/export${query({ tag, start, end, zone, every: every && `${every}s` })}`);
+    const asked = query({ tag, start, end, zone, format, every: every && `${every}s` });
+    const response = await fetch(address(`/api/history/export${asked}`));
     if (!response.ok) throw new Error((await response.json()).detail);
-    save(`${plant.name} ${dateTimeText(start).replaceAll(":", "")}.csv`, await response.blob());
+    save(`${plant.name} ${dateTimeText(start).replaceAll(":", "")}.${format}`, await response.blob());
     if (every) toast(`The file has means over ${durationText(every)}; a shorter period gives every sample.`);
   } catch (error) {
     toast(`No file was made: ${error.message}.`, false);
