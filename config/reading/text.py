@@ -6,8 +6,8 @@ import re
 import stat
 from pathlib import Path
 
+from ...core.code_pages import by_likelihood
 from ...core.errors import InputError, quoted
-from .code_pages import by_likelihood
 
 MEBIBYTE = 2**20
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
