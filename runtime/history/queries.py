@@ -113,9 +113,10 @@ def thinned(line: np.ndarray, points: int, steps: bool) -> np.ndarray:
 
 
 def totals(
-    reader: Reader, name: str, start: float, end: float, every: Every, zone: tzinfo = UTC
+    reader: Reader, name: str, start: float, end: float, every: float | Every, zone: tzinfo = UTC
 ) -> list[tuple[float, Value | None]]:
     """Each span's start, and what a totaliser gained in it; None for a span with no good sample."""
+    every = every if isinstance(every, Every) else Every(every)
     series, edges = reader.series(name)[0], every.edges(start, end, zone, MOST_TOTALS)
     if series.kind != "number":
         raise InputError(f"{name} is a {series.kind}; only a number has totals")

@@ -8,7 +8,6 @@ from heatloop.core.frames import Frame
 from heatloop.runtime.cli import application
 from heatloop.runtime.history import queries
 from heatloop.runtime.history.reader import reading
-from heatloop.runtime.history.spans import Every
 from heatloop.runtime.history.storage.store import Store
 
 from . import make_plant
@@ -47,7 +46,7 @@ def trend(folder, name, start, end, points=1000):
 
 def totals(folder, name, start, end, every):
     with reading(folder) as reader:
-        return [value for _, value in queries.totals(reader, name, MIDNIGHT + start, MIDNIGHT + end, Every(every))]
+        return [value for _, value in queries.totals(reader, name, MIDNIGHT + start, MIDNIGHT + end, every)]
 
 
 def journal(folder, **filters):
