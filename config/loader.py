@@ -17,7 +17,9 @@ from .wiring.blocks import wire_blocks
 from .wiring.calendar import clock_alarm
 from .wiring.constants import read_constants
 from .wiring.field import check_points, check_served, device_alarms, wire_devices, wire_simulator
+from .wiring.first_values import add_read_backs, wire_first_values
 from .wiring.frozen import claim_frozen_tags, wire_frozen
+from .wiring.rings import find_rings
 from .wiring.tag_table import AlreadyReported, TagTable
 
 BUNDLED_PLANTS = Path(__file__).parent / "plants"
@@ -79,6 +81,7 @@ def plant_from(document: Document) -> Plant:
             table.broken.add(name)
     for tag in SYSTEM_TAGS:
         table.add(tag, "the scan")
+    add_read_backs(document, table)
     devices = wire_devices(document, sections["devices"], table)
     simulator, actuated = wire_simulator(document, document.tree.get("simulator"), table)
     watched = claim_frozen_tags(document, table)
@@ -96,6 +99,7 @@ def plant_from(document: Document) -> Plant:
     for name in document.constants.keys() & table.slots.keys():
         document.report(("constants", name), "a tag has this name too; rename one of them")
     table.finish()
+    first_values = wire_first_values(document, table)
     check_points(document, devices, table)
     if settings:
         check_served(document, settings.servers, table)
@@ -104,6 +108,7 @@ def plant_from(document: Document) -> Plant:
     _check_written(document, table, [*blocks.values(), *alarms.values()])
     document.finish()
     assert settings
+    rings = find_rings(document, blocks, table)
     return Plant(
         document.path,
         document.text,
@@ -119,6 +124,8 @@ def plant_from(document: Document) -> Plant:
         alarms,
         trends,
         simulator,
+        rings,
+        first_values,
         tuple(sorted(set(document.warnings), key=lambda each: (each.file, each.line, each.message))),
     )
 

@@ -37,7 +37,8 @@ MEMORY_LOST = Tag(
 )
 SYSTEM_TAGS = (INTERRUPTED, MEMORY_LOST)
 #: The word after `system.` in the alarms that the runtime raises for its own parts.
-RUNTIME_ALARMS = ("block", "callout", "clock", "export", "history", "inputs", "restart", "retained", "watchdog")
+RUNTIME_ALARMS = ("block", "callout", "clock", "export", "history", "inputs", "logic", "outputs", "range", "restart")
+RUNTIME_ALARMS += ("retained", "scan", "station", "watchdog")
 Found = TypeVar("Found")
 Key = int | str | None  # a place in a list port, a key of a dict port, or None for a plain port
 
@@ -135,6 +136,8 @@ class Plant:
     alarms: dict[str, AlarmPlan]
     trends: dict[str, tuple[str, ...]]
     simulator: SimulatorPlan | None
+    rings: tuple[int, ...] = ()  # tags that stay bad once they are, as they feed themselves
+    first_values: tuple[tuple[int, int], ...] = ()  # settings, each with the input that it starts from
     warnings: tuple[Mistake, ...] = ()  # what is legal, but surely a slip
     retained_tags: list[tuple[int, Tag]] = field(init=False)
 

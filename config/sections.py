@@ -39,6 +39,8 @@ class TagEntry(Settings):
     """Outside it a write is refused, and a measured or computed value is bad."""
     initial: Scalar | None = None
     """The value at the first start."""
+    initial_from: str | None = None
+    """For a tag with `write`: at the first start, take the value of this input, or with `output` the device's own."""
     write: Annotated[Role, AnyCase] | None = None
     """The least role that may write it. Such a tag is retained across restarts."""
     momentary: bool = False

@@ -86,6 +86,24 @@ class Block(metaclass=_Declaring):
     def start_from(self, port: str, safe: Value) -> None:
         """Before the first scan: this output is wired to a tag with this safe value."""
 
+    def outlasts(self, stop: float) -> bool:
+        """Whether its state is still worth having after a stop of this many seconds, which ends most blocks' state."""
+        return False
+
+    def stoppage(self) -> str:
+        """What it has stopped doing and why, if its outputs do not show that: "is not counting: its rate is bad".
+        It is asked every few seconds, and one that lasts raises `system.logic`."""
+        return ""
+
+    def can_stop(self) -> bool:
+        """Whether, as it is wired, `stoppage` is worth asking."""
+        return True
+
+    @classmethod
+    def holds_trip(cls, saved: Mapping[str, Any]) -> bool:
+        """Whether, with this state, it holds a trip that only a reset may end."""
+        return cls.protective and saved.get("tripped") is True
+
     def restarted(self) -> None:
         """The runtime has been stopped, and this block's saved state has just been restored."""
 

@@ -12,7 +12,9 @@ from .syntax import parse
 from .terms import Term, alike, check_comparable, guards_of, unit_of_sum
 
 DEEPEST_EXPRESSION = 40
-FUNCTIONS = ("abs", "min", "max", "clamp", "count", "good", "uncertain", "fallback", "previous", "alarm", *PARTIAL)
+FUNCTIONS = ("abs", "min", "max", "clamp", "count", *PARTIAL, "good", "uncertain", "fallback", "only")
+FUNCTIONS += ("previous", "alarm")
+_VALUES_TAKEN = {"min": (2, 99), "max": (2, 99), "clamp": (3, 3), "fallback": (2, 2), "only": (2, 2), "count": (1, 99)}
 _COMPARISONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 
 Lookup = Callable[[str], tuple[int, Tag]]
@@ -46,6 +48,7 @@ def compile_expression(
         tuple(compiler.constants_used.items()),
         tuple(dict.fromkeys(compiler.alarms)),
         compiler.timed,
+        tuple(dict.fromkeys(compiler.needs)),
     )
 
 
@@ -54,6 +57,7 @@ class _Compiler:
         self._lookup, self._constants, self._has_dt = lookup, constants, has_dt
         self.alarms: list[str] = []
         self.timed = False
+        self.needs: list[int] = []
         self.constants_used: dict[str, Value] = {}
         self._words: list[str] = []
         self._temporaries = count()
@@ -85,6 +89,12 @@ class _Compiler:
         def terms(*nodes: ast.expr) -> list[Term]:
             return [self._term(inner, depth + 1) for inner in nodes]
 
+        def optional(*nodes: ast.expr) -> list[Term]:
+            """Terms that may be bad without making the whole bad."""
+            needed, found = len(self.needs), terms(*nodes)
+            del self.needs[needed:]
+            return found
+
         match node:
             case ast.Constant(value=bool() | float() as value):
                 return Term(self._argument(value), kind_of(value), name=str(value).lower(), literal=value)
@@ -111,14 +121,14 @@ class _Compiler:
             case ast.BinOp(left=left, op=operator, right=right):
                 return self._arithmetic(operator, *terms(left, right))
             case ast.BoolOp(op=operator, values=operands):
-                return self._logic(isinstance(operator, ast.Or), terms(*operands))
+                return self._logic(isinstance(operator, ast.Or), optional(*operands))
             case ast.Compare(left=left, ops=[ast.In() | ast.NotIn() as operator], comparators=[choices]):
                 listed = choices.elts if isinstance(choices, ast.Tuple) else [choices]
                 return self._membership(isinstance(operator, ast.In), terms(left)[0], terms(*listed))
             case ast.Compare(left=left, ops=operators, comparators=others):
                 return self._comparison(operators, terms(left, *others))
             case ast.IfExp(test=test, body=body, orelse=otherwise):
-                condition, first, second = terms(test, body, otherwise)
+                condition, first, second = *terms(test), *optional(body, otherwise)
                 condition.require("boolean", "`if`")
                 choice = f"({first.closed()} if {condition.code} else {second.closed()})"
                 chosen = Term(choice, guards=condition.guards).closed()
@@ -130,8 +140,8 @@ class _Compiler:
                 if function == "alarm":
                     return self._alarm(arguments)
                 if function == "uncertain" and len(arguments) == 1:
-                    return self._uncertain(arguments[0], depth)
-                return self._call(function, terms(*arguments))
+                    return self._uncertain(lambda: optional(*arguments)[0])
+                return self._call(function, (optional if function in ("good", "fallback") else terms)(*arguments))
         raise InputError("this is not part of the expression language; is a sign or a bracket missing?")
 
     def _tag(self, node: ast.expr, table: str, reads: list[int]) -> Term:
@@ -139,6 +149,7 @@ class _Compiler:
             raise InputError("previous() takes the name of one tag")
         slot, tag = self._lookup(self._words[int(node.id[1:])])
         reads.append(slot)
+        self.needs.append(slot)
         like = Term("", tag.kind, tag.unit, labels=tag.labels, name=tag.name)
         return self._maybe_bad(f"{table}[{self._argument(slot)}]", like)
 
@@ -149,10 +160,10 @@ class _Compiler:
                 return Term(f"({self._argument(alarm)} in scan.active)", "boolean", name=f"alarm({alarm})")
         raise InputError("alarm() takes the name of one alarm; put a name that holds `-` between backticks")
 
-    def _uncertain(self, node: ast.expr, depth: int) -> Term:
+    def _uncertain(self, compile_term: Callable[[], Term]) -> Term:
         """True if the value is not bad, but rests on an uncertain tag."""
         now, earlier = len(self.reads), len(self.reads_previous)
-        term = self._term(node, depth + 1)
+        term = compile_term()
         slots = ", ".join(map(self._argument, (*self.reads[now:], *self.reads_previous[earlier:])))
         return Term(f"(scan.uncertain({slots}) and {term.closed()} is not None)", "boolean")
 
@@ -212,8 +223,7 @@ class _Compiler:
     def _call(self, function: str, terms: list[Term]) -> Term:
         if function not in FUNCTIONS:
             raise InputError(unknown("function", function, FUNCTIONS))
-        wanted = {"min": (2, 99), "max": (2, 99), "clamp": (3, 3), "fallback": (2, 2), "count": (1, 99)}
-        fewest, most = wanted.get(function, (1, 1))
+        fewest, most = _VALUES_TAKEN.get(function, (1, 1))
         if not fewest <= len(terms) <= most:
             number = f"{fewest}{' or more' * (most > fewest)} value{'s' * (most > 1)}"
             raise InputError(f"{function}() takes {number}, not {len(terms)}")
@@ -223,6 +233,9 @@ class _Compiler:
             held = f"t{next(self._temporaries)}"
             code = f"({terms[1].closed()} if ({held} := {terms[0].closed()}) is None else {held})"
             return self._maybe_bad(code, alike(terms, "the values of fallback()"))
+        if function == "only":
+            value, condition = terms[0], terms[1].require("boolean", "the second value of only()")
+            return self._maybe_bad(f"({value.closed()} if {condition.closed()} else None)", alike([value], ""))
         if function == "count":
             total = " + ".join(term.require("boolean", "count()").code for term in terms)
             return Term(f"float({total})", guards=guards_of(terms))

@@ -76,6 +76,7 @@ class Expression:
     constants: tuple[tuple[str, Value], ...] = ()  # the named ones that it uses
     alarms: tuple[str, ...] = ()  # those that it asks about
     timed: bool = False  # it reads `dt`
+    needs: tuple[int, ...] = ()  # slots, read either way, of which one bad value makes it bad whatever the rest are
 
     @property
     def slot(self) -> int | None:
@@ -102,7 +103,7 @@ def _maker(code: str, arguments: int) -> Callable[..., Reader]:
 
 
 def tag_expression(slot: int, tag: Tag) -> Expression:
-    return Expression(tag.name, tag.kind, tag.unit, tag.labels, (slot,), (), "values[a0]", (slot,))
+    return Expression(tag.name, tag.kind, tag.unit, tag.labels, (slot,), (), "values[a0]", (slot,), needs=(slot,))
 
 
 def literal_expression(value: Value) -> Expression:

@@ -12,17 +12,17 @@ def execution_order(needs: Graph, prefers: Graph, on_loop: Callable[[list[str]],
     """
     both = {name: [*needs[name], *prefers[name]] for name in needs}
     order = []
-    for group in _strong_components(both):
+    for group in strong_components(both):
         members = set(group)
         inner = {name: [other for other in needs[name] if other in members] for name in group}
-        for loop in _strong_components(inner):
+        for loop in strong_components(inner):
             if len(loop) > 1 or loop[0] in inner[loop[0]]:
                 on_loop(_one_cycle(loop, inner))
             order += loop
     return order
 
 
-def _strong_components(graph: Graph) -> Iterator[list[str]]:
+def strong_components(graph: Graph) -> Iterator[list[str]]:
     """Tarjan's algorithm, without recursion: each component comes after those that it points to."""
     file_order = {name: place for place, name in enumerate(graph)}
     index: dict[str, int] = {}

@@ -163,7 +163,7 @@ class TagTable:
                     raise InputError(f"a {tag.kind} has no `range`")
                 if tag.source == "input" and entry.initial is not None:
                     raise InputError("an input has no `initial`: it is bad until it has been read")
-                if tag.source == "setting" and initial is None:
+                if tag.source == "setting" and initial is None and entry.initial_from in (None, "output"):
                     raise InputError("a tag with `write` needs an `initial` value")
                 if tag.kind == "label" and tag.write and not tag.labels:
                     raise InputError("a label that can be written needs its `labels`")

@@ -10,7 +10,11 @@ _MOST_DELAYED_SAMPLES = 2000
 
 
 class Lag(Block):
-    """A first-order lag: a filter, or a simple model of a process. After a bad stretch it starts afresh."""
+    """A first-order lag: a filter, or a simple model of a process.
+
+    It carries on after a bad stretch or a stop that is shorter than its time constant, and starts afresh after a
+    longer one.
+    """
 
     type_name = "lag"
 
@@ -19,6 +23,9 @@ class Lag(Block):
     time_constant: Duration = Parameter("Time to cover 63 % of a step", unit="s")
     initial: float | None = Parameter("Where it starts; at the first input, unless given", default=None)
     started: bool = State(False)
+    held: float | None = State(None)  # the output before a bad stretch
+    bad_for: float = State(0.0)  # s
+    age: float = State(0.0)  # s of input that the output rests on
 
     def prepare(self) -> None:
         if not self.started:
@@ -26,6 +33,10 @@ class Lag(Block):
 
     def step(self, dt: float) -> None:
         self.started = True
+        self.age += dt
+        if self.bad_for:
+            self.out, dt = self.held, dt + self.bad_for
+            self.held, self.bad_for = None, 0.0
         if self.out is None or not self.time_constant:
             self.out = self.input
         else:
@@ -33,12 +44,25 @@ class Lag(Block):
 
     def step_bad(self, dt: float) -> None:
         # In a loop of wiring, the first input may wait on the initial output; that lasts one scan.
+        if not self.bad_for:
+            self.held = self.out
+        self.bad_for += dt
+        if self.bad_for >= min(self.time_constant, self.age if self.initial is None else math.inf):
+            self.held, self.age = None, 0.0
         self.out = None if self.started else self.initial
+        if not self.started:
+            self.held, self.bad_for = None, 0.0
         self.started = True
+
+    def outlasts(self, stop: float) -> bool:
+        return stop < self.time_constant
 
 
 class LeadLag(Block):
-    """(1 + lead·s) / (1 + lag·s), to time a feed-forward. After a bad stretch it starts afresh."""
+    """(1 + lead·s) / (1 + lag·s), to time a feed-forward.
+
+    After a bad stretch or a stop that is longer than `lag`, it starts afresh.
+    """
 
     type_name = "lead-lag"
 
@@ -47,14 +71,21 @@ class LeadLag(Block):
     lead: Duration = Parameter("A step comes out lead / lag times as large at first", unit="s", write="engineer")
     lag: Period = Parameter("The time constant with which it then settles", unit="s", write="engineer")
     lagged: float | None = State(None)
+    bad_for: float = State(0.0)  # s
 
     def step(self, dt: float) -> None:
         lagged = self.input if self.lagged is None else self.lagged
-        self.lagged = lagged - (self.input - lagged) * math.expm1(-dt / self.lag)
+        self.lagged = lagged - (self.input - lagged) * math.expm1(-(dt + self.bad_for) / self.lag)
+        self.bad_for = 0.0
         self.out = self.lagged + (self.input - self.lagged) * self.lead / self.lag
 
     def step_bad(self, dt: float) -> None:
-        self.out = self.lagged = None
+        self.out, self.bad_for = None, self.bad_for + dt
+        if self.bad_for >= self.lag:
+            self.lagged = None
+
+    def outlasts(self, stop: float) -> bool:
+        return stop < self.lag
 
 
 class RateLimit(Block):
@@ -102,6 +133,9 @@ class DeadTime(Block):
         while waiting and waiting[0][0] + self.delay <= clock + dt / 2:
             self.out = waiting.popleft()[1]
 
+    def outlasts(self, stop: float) -> bool:
+        return stop < self.delay / 10  # what it holds comes out that much late
+
 
 class Totaliser(Block):
     """Adds up a rate over time. While the rate is bad the total stands, and the time missed is counted."""
@@ -112,7 +146,12 @@ class Totaliser(Block):
     reset: bool | None = Input("While true, the total is zero", default=False)
     out: float = Output("The total", default=0.0, lasting=True)
     missed: float = Output("Time for which the rate was bad", unit="s", default=0.0, lasting=True)
-    per: Period = Parameter("The rate's unit of time: 1h turns kW into kWh", default=1.0, unit="s")
+    per: Period = Parameter(
+        "The rate's unit of time: 1h turns kW into kWh. Unless given, it follows from the units of the rate and of "
+        "the total where they settle it",
+        default=1.0,
+        unit="s",
+    )
     cutoff: float = Parameter("A rate smaller than this counts as zero", default=0.0, ge=0)
 
     def step(self, dt: float) -> None:
@@ -122,6 +161,9 @@ class Totaliser(Block):
             self.missed += dt
         elif abs(self.input) >= self.cutoff:
             self.out += self.input * dt / self.per
+
+    def stoppage(self) -> str:
+        return "is not counting, since its rate is bad" if self.input is None and not self.reset else ""
 
     def clear_totals(self) -> None:
         self.out = self.missed = 0.0

@@ -1,6 +1,7 @@
 """Blocks that decide, wait, remember and count."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
 from ...core.errors import InputError
 from .. import Block, Input, Output, Parameter, State
@@ -124,6 +125,10 @@ class Latch(Block):
         if self.out is None:
             self.out = self.initial
 
+    @classmethod
+    def holds_trip(cls, saved: Mapping[str, Any]) -> bool:
+        return saved.get("out") is True
+
     def step(self, dt: float) -> None:
         if self.set is not False:
             if not self.out:
@@ -155,6 +160,9 @@ class Counter(Block):
             self.last_down = self.down
         if self.reset:
             self.clear_totals()
+
+    def stoppage(self) -> str:
+        return "is not counting, since its input is bad" if self.input is None or self.down is None else ""
 
     def clear_totals(self) -> None:
         self.out = 0.0

@@ -157,6 +157,14 @@ class Pid(Block):
         if changed and name != "setpoint":
             self.last_pv = None  # so the next scan takes over from the present output
 
+    def can_stop(self) -> bool:
+        return "track" in self.wired  # any other loss raises its own alarm
+
+    def stoppage(self) -> str:
+        if self.track is None:
+            return "is not controlling, since `track` is bad"
+        return "holds its output, since `track_value` is bad" if self.track and self.track_value is None else ""
+
     def restarted(self) -> None:
         self.last_pv = None  # the process has drifted meanwhile
         self.out = self._limited(self.out)

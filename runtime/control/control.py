@@ -13,14 +13,16 @@ import time
 import uuid
 from collections.abc import Callable
 from functools import partial
+from importlib.metadata import version
 from pathlib import Path
 
 from ...config import Plant
 from ...config.plant import INTERRUPTED
 from ...core.calendar.clock import Clock
-from ...core.frames import Command, Frame, Reply
+from ...core.frames import Command, Event, Frame, Reply
 from ..field.contract import Field
 from ..field.simulated import SimulatedField
+from ..history.versions import revision_of
 from ..scan.engine import Engine
 from ..scan.link import Briefing, StationEntry
 from ..scan.questions import answer
@@ -31,6 +33,7 @@ from .keeper import Keeper
 from .retained import RetainedFile, claim_folder
 from .station_link import SLOW_STOP, StationLink
 from .statistics import ScanStatistics
+from .vigil import Vigil, logic_health
 from .watchdog import Watchdog
 
 log = logging.getLogger(__name__)
@@ -66,6 +69,7 @@ class Control:
         self._watchdog = Watchdog(timeout, partial(field.write_safe, self._safe))
         self._changer = Changer(data, lambda: self.engine, self._take_up)
         self._watchdog_timeout = timeout
+        self._vigil = Vigil(self.tell, keeps_time=not self._simulated)
 
     def tell(self, command: Command) -> None:
         """Give a command to the next scan."""
@@ -134,6 +138,9 @@ class Control:
         self._keeper.restore(self._simulated)
         await self.station.prepare()
         await self.field.start()
+        how = f"heatloop {version('heatloop')}, plant revision {revision_of(self.engine.plant)}: {self._keeper.start}"
+        crash = ". The last run ended without a stop, by a crash or a power cut" * self._keeper.crashed
+        self.engine.events.append(Event("system", "runtime", "started", how + crash))
         gc.collect()
         gc.freeze()  # a full collection would otherwise walk the whole plant, in the middle of a scan
 
@@ -152,12 +159,20 @@ class Control:
             self._changer.cancel()
             self._watchdog.stop()
             await self.field.stop(self._safe)
+            self._journal_stop(asked=stopping.done())
             for command in self._commands:
                 self._receive(command)  # refused, now that we are stopping
             self._keeper.finish()
             await keeping
         with contextlib.suppress(asyncio.CancelledError):
             await scanning  # raises what ended it, if that was not the stop
+
+    def _journal_stop(self, asked: bool) -> None:
+        why = "it was told to" if asked else "control has failed"
+        unsent = self.field.not_made_safe()
+        outputs = f"no safe value reached {', '.join(unsent[:20])}" if unsent else "outputs went to their safe values"
+        event = Event("system", "runtime", "stopped", f"{why}; {outputs}")
+        self.station.publish(Frame(self.engine.time, time.time(), (), events=(*self.engine.events, event)))
 
     async def _announce(self, on_serving: Callable[[], None]) -> None:
         systemd.notify("READY=1")
@@ -230,6 +245,10 @@ class Control:
                 scans = self.statistics.scans
                 systemd.notify("WATCHDOG=1")
             scan = {"period": self.engine.period, "tasks": self.engine.plant.tasks} | self.statistics.report()
+            station = self.station.health()
+            scan |= self._vigil.look(
+                time.monotonic(), self.statistics, self.station.down_for(), station["dropped_frames"]
+            )
             scan |= {"watchdog_trips": self._watchdog.trips, "failed_blocks": self.engine.failed_blocks()}
             self.station.report(
                 {
@@ -240,7 +259,8 @@ class Control:
                     "scan": scan,
                     "devices": self.field.health(),
                     "retained": self._keeper.health(),
-                    "station": self.station.health(),
+                    "station": station,
+                    "logic": logic_health(self.engine),
                 }
             )
             await asyncio.sleep(1.0)

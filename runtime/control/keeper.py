@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 SAVE_EVERY = 10.0  # s, when nothing has happened that calls for it sooner
 LEAST_BETWEEN_SAVES = 1.0  # s, unless a command waits for its answer
 DISK_PATIENCE = 3.0  # s before a command is answered as not stored
+_UNKNOWN_STOP = 3600.0  # s that a stop is taken to have lasted, if the clock went back
 _BLOCKS_AT_A_TIME = 20
 
 
@@ -40,6 +41,7 @@ class Keeper:
         self._retained: Retained | None = None
         self.error = ""
         self.start = "first start"
+        self.crashed = False  # the last run ended without a stop
 
     def load(self) -> None:
         try:
@@ -56,7 +58,8 @@ class Keeper:
             return
         age, limit = self._retained.age, self.engine.plant.settings.supervision.warm_restart
         resume = 0 <= age <= limit and not simulated
-        dropped = recall(self.engine, self._retained.state, max(age, 0.0), resume)
+        same_plant = not (simulated and self.engine.plant.simulator)
+        dropped = recall(self.engine, self._retained.state, age if age >= 0 else _UNKNOWN_STOP, resume, same_plant)
         if quietly:
             return
         stop = (
@@ -66,6 +69,7 @@ class Keeper:
         if dropped:
             self.start += f", except that {'; '.join(dropped[:5])}"
         log.info("%s", self.start)
+        self.crashed = self._retained.state.get("running", False)
         if dropped or not (resume or simulated):
             self._tell(Command("raise", "system.restart", self.start[0].upper() + self.start[1:]))
 
@@ -112,7 +116,7 @@ class Keeper:
     async def _encode(self) -> str:
         """The state as JSON, a few blocks at a time, so that no scan has to wait for all of a large plant."""
         engine, pieces = self.engine, []
-        settings, names = json.dumps(remember_settings(engine)), list(engine.blocks)
+        settings, names = json.dumps(remember_settings(engine) | {"running": not self._stopping}), list(engine.blocks)
         for first in range(0, len(names), _BLOCKS_AT_A_TIME):
             blocks = {name: remember_for_restart(engine, name) for name in names[first : first + _BLOCKS_AT_A_TIME]}
             pieces.append(json.dumps(blocks)[1:-1])

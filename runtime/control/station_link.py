@@ -5,6 +5,7 @@ import contextlib
 import logging
 import multiprocessing
 import socket
+import time
 import uuid
 from collections import deque
 from collections.abc import Callable
@@ -32,6 +33,7 @@ class StationLink:
         self._backlogs = deque([Backlog(briefing)])
         self._health: Health | None = None
         self._restarts = self._dropped = 0
+        self._down_since: float | None = None
         self._stopping = False
 
     async def prepare(self) -> None:
@@ -59,6 +61,10 @@ class StationLink:
             "dropped_frames": self._dropped,
         }
 
+    def down_for(self) -> float:
+        """Seconds since a station died or stalled, until another serves."""
+        return 0.0 if self._down_since is None else time.monotonic() - self._down_since
+
     def finish(self) -> None:
         """Have `supervise` send what is left, see the station out, and return."""
         self._stopping = True
@@ -77,6 +83,7 @@ class StationLink:
                 pause = _FIRST_PAUSE
                 continue
             self._restarts += 1
+            self._down_since = self._down_since or time.monotonic()
             backlog.rewind()
             pause = _FIRST_PAUSE if clock() - started > 5 else min(pause * 2, _LONGEST_PAUSE)
             log.warning("the station has died or stalled; control carries on, and starts another")
@@ -119,6 +126,7 @@ class StationLink:
                 backlog.forget(message.stored)
                 if message.serving:
                     self.serving.set()
+                    self._down_since = None
             elif message.id and backlog is not self._backlogs[-1]:
                 backlog.add(Reply(message.id, False, message="the plant file is being changed; try again"))
             else:

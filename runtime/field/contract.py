@@ -29,6 +29,10 @@ class Field:
         """Send these, and close the links."""
         self.write_safe(outputs)
 
+    def not_made_safe(self) -> list[str]:
+        """After `stop`: the outputs whose safe values were not taken."""
+        return []
+
     def health(self) -> dict[str, dict[str, Any]]:
         """For each device, `connected` and whatever else its driver counts."""
         return {}

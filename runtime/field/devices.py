@@ -97,6 +97,9 @@ class DeviceField(Field):
                 log.error("device %s has not taken the safe values of %s", link.name, ", ".join(names))
         await asyncio.gather(*(thread.stop() for thread in self._threads.values()))
 
+    def not_made_safe(self) -> list[str]:
+        return [link.tags[slot].name for link in self._links for slot in link.unsent()]
+
     def health(self) -> dict[str, dict[str, Any]]:
         return {link.name: link.health() for link in self._links}
 

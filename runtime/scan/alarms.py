@@ -159,14 +159,14 @@ class Alarms:
             alarm.since, alarm.acknowledged = self._stamp, alarm.silenced
         self._changed(alarm, ("raised" if active else "cleared") + " silently" * alarm.silenced)
 
-    def set_system(self, name: str, active: bool, text: str = "") -> None:
-        """Raise or clear one of the runtime's own alarms."""
+    def set_system(self, name: str, active: bool, text: str = "", anew: bool = False) -> None:
+        """Raise or clear one of the runtime's own alarms. With `anew`, one that was acknowledged sounds again."""
         alarm = self._alarms.get(name)
         if active:
             entry = _system_entry(text)
             alarm = self._alarms.setdefault(name, Alarm(name, entry))
             alarm.entry = entry
-        if alarm and alarm.active != active:
+        if alarm and (alarm.active != active or (anew and alarm.acknowledged and not alarm.silenced)):
             self._turn(alarm, active)
         elif alarm:
             self._changed(alarm)
@@ -232,8 +232,10 @@ class Alarms:
                 "since": alarm.since,
                 "shelved_for": alarm.shelved_until and alarm.shelved_until - self._time,
             }
+            | ({"active": False, "acknowledged": True, "own": alarm.entry.text} if alarm.when is _never else {})
             for name in self._abnormal
-            if (alarm := self._alarms[name]).when is not _never  # the runtime raises its own afresh
+            # The runtime raises its own afresh, so only their silencing is kept.
+            if (alarm := self._alarms[name]).when is not _never or alarm.silenced
         }
 
     def snapshot(self) -> dict[str, Any]:
@@ -258,8 +260,11 @@ class Alarms:
 
     def restore(self, saved: dict[str, Any], stopped_for: float) -> None:
         for name, state in saved.items():
+            if "own" in state:
+                self._alarms.setdefault(name, Alarm(name, _system_entry(state["own"])))
             if alarm := self._alarms.get(name):
-                alarm.active, alarm.acknowledged = state["active"], state["acknowledged"]
+                alarm.active = alarm.active if "own" in state else state["active"]
+                alarm.acknowledged = state["acknowledged"]
                 alarm.in_service, alarm.since = state["in_service"], state["since"]
                 if state["shelved_for"] is not None:
                     alarm.shelved_until = self._time + max(state["shelved_for"] - stopped_for, 0.0)

@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 
 from ...config.plant import INTERRUPTED, Plant
 from ...controllers import Block
-from ...core.frames import Command, Frame, Reply, Samples
+from ...core.frames import Command, Event, Frame, Reply, Samples
 from ...core.tags import FINITE, Value
 from .commands import obey
 from .experiments import Experiments
 from .program import Program, RunningBlock, Task
 from .steps import checked
+from .stoppages import Stoppages
 
 _NO_SAMPLES = Samples()
 _NO_NUMBER = (1.0, 0.0)  # limits that no number is within
@@ -28,11 +29,14 @@ class Engine(Program):
         limits = [(tag.range or FINITE) if tag.kind == "number" else _NO_NUMBER for tag in plant.tags]
         self._lows, self._highs = zip(*limits, strict=True)
         self._booleans = {slot for slot, tag in enumerate(plant.tags) if tag.kind == "boolean"}
-        self._outputs = [(slot, plant.tags[slot].safe) for slot in plant.outputs]
+        # A setting is bad only until it has its first value from the field, which a safe value would overwrite.
+        waiting = dict(plant.first_values)
+        self._outputs = [(slot, None if slot in waiting else plant.tags[slot].safe) for slot in plant.outputs]
         self._heartbeats = [slot for slot, tag in enumerate(plant.tags) if tag.heartbeat]
         self._fastest, self._slowest = next(iter(self.tasks.values())), list(self.tasks.values())[-1]
         self._interrupted = plant.slots[INTERRUPTED.name]
         self.experiments = Experiments(weakref.proxy(self))  # with no cycle, a replaced engine is freed at once
+        self.stoppages = Stoppages(weakref.proxy(self))
 
     def scan(self, tick: int, stamp: float, samples: Samples = _NO_SAMPLES, commands: Sequence[Command] = ()) -> Frame:
         """Read, run and write once. `tick` must rise; where it skips, the blocks get a longer `dt`."""
@@ -42,6 +46,9 @@ class Engine(Program):
         if forces.by_slot:
             forces.uncover(time)
         self._read(samples)
+        for slot, source in self.plant.first_values:
+            if values[slot] is None:
+                self._take_first_value(slot, source)
         replies = tuple([obey(self, self.experiments, command) for command in commands]) if commands else ()
         for slot in forces.by_slot:
             forces.cover(slot)
@@ -54,6 +61,8 @@ class Engine(Program):
                 task.last_tick = tick
         if self.experiments.by_block:
             self.experiments.watch()
+        if time >= self.stoppages.next_look:
+            self.stoppages.look(time)
         for slot in self._heartbeats:
             values[slot] = not values[slot]
         return self._frame(time, stamp, replies)
@@ -64,10 +73,25 @@ class Engine(Program):
             fits = (
                 lows[slot] <= value <= highs[slot] if type(value) is float else type(value) is bool and slot in booleans
             )
-            values[slot] = value if fits else checked(self.plant.tags[slot], value)
+            values[slot] = value if fits else self._fitted(slot, value)
         if self.doubted or samples.uncertain:
             self.doubted.difference_update(samples.slots)
             self.doubted |= samples.uncertain
+
+    def _fitted(self, slot: int, value: Value | None) -> Value | None:
+        tag = self.plant.tags[slot]
+        fitted = checked(tag, value)
+        if fitted is None and value is not None and tag.range and tag.source == "input":
+            self.stoppages.rejected.add(slot)
+        else:
+            self.stoppages.rejected.discard(slot)
+        return fitted
+
+    def _take_first_value(self, slot: int, source: int) -> None:
+        tag = self.plant.tags[slot]
+        if source not in self.doubted and (value := checked(tag, self.values[source])) is not None:
+            self.values[slot] = value
+            self.events.append(Event("system", tag.name, "started from", self.plant.tags[source].name, new=value))
 
     def _run(self, task: Task, dt: float) -> None:
         values = self.values
@@ -140,4 +164,4 @@ class Engine(Program):
         return Frame(time, stamp, shown, uncertain, outputs, events, replies, alarms, forces, experiments)
 
     def safe_outputs(self) -> tuple[Value | None, ...]:
-        return tuple(safe for _, safe in self._outputs)
+        return tuple(self.plant.tags[slot].safe for slot in self.plant.outputs)

@@ -9,6 +9,7 @@ from ....controllers.blocks.protection import CauseAndEffect
 from ....core.errors import InputError, Refused
 from ..engine import Engine
 from ..program import RunningBlock
+from .memory import remember_block
 
 
 class Handover:
@@ -38,13 +39,14 @@ class Handover:
     def complete(self) -> Engine:
         """The new engine, ready for the next scan. If this refuses, the old one is as it was."""
         old, new, moves = self._old, self._new, self._moves
-        self._check()
+        self.check()
         successors = [running for name, running in new.blocks.items() if name not in self._kept]
         for running in successors:
             self._inherit(running)
 
         for slot, place in moves.items():
-            new.values[place] = old.values[slot]
+            if old.values[slot] is not None or new.plant.tags[place].source != "setting":
+                new.values[place] = old.values[slot]
         new.time = old.time
         new.events += old.events
         new.doubted.update(moves[slot] for slot in old.doubted if slot in moves)
@@ -60,6 +62,7 @@ class Handover:
         new.alarms.begin_scan(old.time, 0.0)  # it may be saved before it has scanned
         new.alarms.resume(old.alarms.snapshot())
         new.experiments.adopt(old.experiments)
+        new.stoppages.resume(old.stoppages.snapshot())
 
         for name in self._kept:
             running, before = new.blocks[name], old.blocks[name]
@@ -76,14 +79,13 @@ class Handover:
             new.publish_settings(running)
         return new
 
-    def _check(self) -> None:
+    def check(self) -> None:
+        """Refuse a change that would lose something of the old engine as it now stands."""
         old, tags = self._old, self._new.plant.tags
         for name, running in old.blocks.items():
             if self._kept.get(name, running.block) is not running.block:
                 raise Refused(f"{name} was restarted meanwhile; try again")
-            successor = self._new.blocks.get(name)
-            tripped = running.plan.type.protective and getattr(running.block, "tripped", False)
-            if tripped and not (successor and _can_hold_trip(successor.block, running.block)):
+            if name not in self._kept and _tripped(running) and not self._keeps_trip(running):
                 raise Refused(f"{name} is tripped, and only a reset may end that")
         for name, test in old.experiments.by_block.items():
             if test.state == "running":
@@ -94,9 +96,18 @@ class Handover:
                 raise Refused(f"{force.tag} is forced; release it first")
         for slot, place in self._settings:
             try:
-                tags[place].accept(old.values[slot])
+                if old.values[slot] is not None:
+                    tags[place].accept(old.values[slot])
             except InputError as misfit:
                 raise Refused(f"{misfit}; write a value that fits first") from None
+
+    def _keeps_trip(self, tripped: RunningBlock) -> bool:
+        if successor := self._new.blocks.get(tripped.plan.name):
+            return _can_hold_trip(successor.block, tripped.block)
+        # Under another name it starts afresh, which will do only if it starts tripped and writes the same tags.
+        written = {self._moves.get(slot) for slot in tripped.plan.outputs.values()}
+        heirs = (each for each in self._new.blocks.values() if set(each.plan.outputs.values()) == written)
+        return any(heir.plan.name not in self._old.blocks and _tripped(heir) for heir in heirs)
 
     def _inherit(self, running: RunningBlock) -> None:
         """Give a new or altered block what it can use of the old state."""
@@ -117,6 +128,10 @@ class Handover:
         except ValueError:
             if not before.failed:
                 raise Refused(f"the state of {plan.name} does not fit its new form; give it a new name") from None
+
+
+def _tripped(running: RunningBlock) -> bool:
+    return running.plan.type.holds_trip(remember_block(running)["state"])
 
 
 def _can_hold_trip(successor: Block, tripped: Block) -> bool:

@@ -40,6 +40,7 @@ def snapshot(engine: Engine) -> dict[str, Any]:
         "blocks": blocks,
         "alarms": engine.alarms.snapshot(),
         "experiments": engine.experiments.snapshot(),
+        "stoppages": engine.stoppages.snapshot(),
     }
 
 
@@ -71,6 +72,8 @@ def resume(plant: Plant, data: dict[str, Any]) -> Engine:
         _resume_block(engine, name, saved)
     engine.alarms.resume(data["alarms"])
     engine.experiments.resume(data["experiments"])
+    if "stoppages" in data:
+        engine.stoppages.resume(data["stoppages"])
     return engine
 
 

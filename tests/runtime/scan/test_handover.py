@@ -152,3 +152,28 @@ def test_a_replaced_plant_is_freed_without_the_garbage_collector(name):
         assert [each() for each in old] == [None] * 3
     finally:
         gc.enable()
+
+
+LATCHED = """version: 1
+name: test
+tags: {hot: {initial: false, write: operator}, reset: {momentary: true, write: operator}, trip: {kind: boolean}}
+blocks:
+  limit: {type: latch, set: hot, reset: reset, initial: false, out: trip}
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("limit:", "renamed:"), ("latch, set: hot, reset: reset, initial: false", "expression, value: hot")],
+)
+def test_a_change_cannot_clear_a_latch(old, new):
+    plant = Running(LATCHED)
+    for hot in (True, False):
+        plant.scan(1, Command("write", "hot", hot))
+    with pytest.raises(InputError, match="limit is tripped"):
+        plant.change(LATCHED.replace(old, new))
+    plant.change(LATCHED.replace("limit:", "other:").replace("initial: false, out", "out"))
+    assert plant.scan()["trip"] is True
+    plant.scan(1, Command("write", "reset", True))
+    plant.change(LATCHED.replace(old, new))
+    assert plant.scan()["trip"] is False

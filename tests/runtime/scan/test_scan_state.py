@@ -113,3 +113,8 @@ def test_a_block_raises_an_alarm_in_its_own_words():
     assert resumed.alarms.statuses == bench.frame.alarms
     bench.scan({"x": 0.0})
     assert bench.alarm("pumps.fault") == "returned"
+
+
+def test_only_makes_a_value_bad_unless_its_condition_is_true():
+    bench = Bench(INPUT + "    blocks: {y: {type: expression, value: 'only(5, x > 1)'}}")
+    assert [bench.scan({"x": x}) and bench["y.out"] for x in (2.0, 0.0, None)] == [5, None, None]
