@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 from ...core.errors import FileMistakes, InputError, Mistake, quoted, unknown
 from ...core.tags import Value
 from .constants import with_constants
-from .text import MEBIBYTE, WORKBOOK_MARKS, as_saved, decode, packed, read_bytes, read_text
+from .text import MEBIBYTE, WORKBOOK_MARKS, as_saved, decode, in_code_page, packed, read_bytes, read_text
 from .yaml_tree import Items, Mapping, Place, parse_yaml
 
 LARGEST_FILE = 4 * MEBIBYTE
@@ -115,10 +115,11 @@ class Document:
         return self._attach(name, decode)
 
     def attach_bytes(self, name: str, exactly: bool) -> bytes:
-        """The same for a table, which is kept as text unless it is a workbook or is wanted `exactly`."""
+        """The same for a table, which is kept as text unless it is a workbook, in a code page or wanted `exactly`."""
 
         def keep(content: bytes, path: Path) -> str:
-            return packed(content) if exactly or content.startswith(WORKBOOK_MARKS) else decode(content, path)
+            whole = exactly or content.startswith(WORKBOOK_MARKS) or in_code_page(content)
+            return packed(content) if whole else decode(content, path)
 
         return as_saved(self._attach(name, keep))
 
