@@ -47,9 +47,13 @@ class Report:
             "yaxis": axis | {"title": {"text": escape(y_title, False)}},
         } | layout
         figure = {"data": traces, "layout": layout, "config": {"responsive": True, "displaylogo": False}}
-        script = json.dumps(figure).replace("<", "\\u003c")
+        script = script_data(figure)
         name = f"plot{len(self._parts)}"
         self._parts.append(f'<div id="{name}"></div><script>Plotly.newPlot("{name}", {script})</script>')
+
+    def markup(self, html: str) -> None:
+        """The one part that is not escaped: the caller has done that."""
+        self._parts.append(html)
 
     def html(self) -> str:
         from plotly.offline import get_plotlyjs
@@ -60,6 +64,11 @@ class Report:
             f'<link rel="icon" href="data:,"><style>{_STYLE}</style><script>{get_plotlyjs()}</script></head>\n'
             f"<body>{chr(10).join(self._parts)}</body></html>\n"
         )
+
+
+def script_data(data: object) -> str:
+    """JSON that cannot end the script that holds it."""
+    return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
 
 
 def shown(cell: object) -> str:
