@@ -46,7 +46,8 @@ class TagEntry(Settings):
     momentary: bool = False
     """A written `true` lasts one scan, and is never stored."""
     safe: Scalar | None = None
-    """What an output is given on a stop, a stuck scan or a bad value. Unless given, it is left as it is."""
+    """What an output is given on a stop, a stuck scan or a bad value. Unless given, it is left as it is.
+    On BACnet it may be `relinquish`."""
     protection: bool = False
     """Part of a protection: it cannot be forced, and as an output it is refreshed at every poll."""
     allow_force: bool = False

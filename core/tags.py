@@ -14,6 +14,8 @@ Role = Literal["operator", "engineer"]
 Source = Literal["input", "block", "setting", "constant", "simulator", "system"]
 
 SIMULATOR_PREFIX = "sim."
+#: A safe value that is no value: the output is handed back to its device. It never stands in a tag.
+RELINQUISH = "(relinquish)"
 FINITE = (-sys.float_info.max, sys.float_info.max)
 NOT_WRITABLE = {
     "input": "it is read from the field",

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.errors import InputError, unknown
-from ...core.tags import Tag
+from ...core.tags import RELINQUISH, Tag
 from ..catalogue import DRIVERS, SIMULATORS
 from ..plant import AlarmPlan, DevicePlan, SimulatorPlan
 from ..reading.document import Document
@@ -52,6 +52,9 @@ def wire_devices(document: Document, entries: dict[str, Any], table: TagTable) -
                 with document.at(*where):
                     if direction == "output":
                         point.check_output()
+                        if tag_entry.safe == "relinquish" and getattr(point, "relinquishes", False):
+                            table.entries[slot] = tag_entry.model_copy(update={"safe": None})
+                            table.change(slot, safe=RELINQUISH)
                     if kind := point.kind():
                         table.settle(slot, kind, "", (), f"its {direction}")
                     (devices[name].inputs if direction == "input" else devices[name].outputs)[slot] = point

@@ -12,7 +12,7 @@ from ...controllers import Block
 from ...core.errors import BlockStopped, InputError, Refused
 from ...core.frames import Event
 from ...core.settings import Attachment, Formula
-from ...core.tags import Value
+from ...core.tags import RELINQUISH, Value
 from .alarms import Alarms
 from .forces import Forces
 from .steps import Step, bind_step, checked
@@ -90,7 +90,7 @@ class Program:
                 self.owners[slot] = (running, name)
         if kept is None:
             for (port, _), slot in plan.outputs.items():
-                if (safe := self.plant.tags[slot].safe) is not None:
+                if (safe := self.plant.tags[slot].safe) is not None and safe != RELINQUISH:
                     block.start_from(port, safe)
             self.connect(running)
             self.publish(running)
