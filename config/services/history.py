@@ -31,7 +31,7 @@ def _server_address(url: str) -> str:
         raise InputError("must hold no password and no query; the token comes from the variable that `token_env` names")
     if not valid or re.search(r"\s", url):
         raise InputError(f"must be like http://HOST:8086, not {quoted(url)}")
-    return url.rstrip("/").removesuffix("/api/v2/write")
+    return re.sub(r"/+api/v2(/write)?$", "", url.rstrip("/"))
 
 
 Size = Annotated[int, BeforeValidator(_parse_size), WithJsonSchema({"type": ["string", "integer"]})]
@@ -75,6 +75,6 @@ class Export(Settings):
     timeout: Period = Field(default=10.0, le=300)
     """How long a write may take."""
     alarm_after: Duration = 300.0
-    """How long writes may fail before `system.export` is raised."""
+    """How long writes may fail, or a refused batch wait, before `system.export` is raised."""
     ca_file: str | None = None
     """The certificate of a private authority that signed the server's; a path from the plant file's folder."""

@@ -17,7 +17,7 @@ class OpcUa(Driver):
     Point = OpcUaPoint
 
     def __init__(self, links: Sequence[Link]) -> None:
-        from .client import Follower
+        from .client.follower import Follower
 
         super().__init__(links)
         self._follower = Follower(links[0], self.pause)

@@ -18,6 +18,7 @@ from .settings import NodeName, OpcUaDevice
 from .values import SCALARS, node_id
 
 _KINDS = {ua.VariantType.Boolean: "boolean", ua.VariantType.String: "label", ua.VariantType.LocalizedText: "label"}
+_PROPERTIES = ("EngineeringUnits", "EURange", "InstrumentRange")
 
 
 async def server_certificate(device: OpcUaDevice) -> bytes:
@@ -65,7 +66,7 @@ def _names(path: list[str]) -> Iterator[str]:
 
 
 async def _line(session: Session, name: str, node: ua.NodeId, properties: dict[str, ua.NodeId], device: str) -> str:
-    wanted = {title: place for title, place in properties.items() if title in ("EngineeringUnits", "EURange")}
+    wanted = {title: place for title, place in properties.items() if title in _PROPERTIES}
     reading, *others = await session.read([node, *wanted.values()])
     found: dict[str, Any] = {title: each.Value and each.Value.Value for title, each in zip(wanted, others, strict=True)}
     variant, keys = reading.Value or ua.Variant(), []
@@ -75,13 +76,21 @@ async def _line(session: Session, name: str, node: ua.NodeId, properties: dict[s
         keys.append(f"kind: {_KINDS[variant.VariantType]}")
     if isinstance(unit := found.get("EngineeringUnits"), ua.EUInformation) and unit.DisplayName.Text:
         keys.append(f"unit: {_text(unit.DisplayName.Text[:40])}")
-    if isinstance(limits := found.get("EURange"), ua.Range) and -1e300 < limits.Low < limits.High < 1e300:
-        keys.append(f"range: [{limits.Low:.15g}, {limits.High:.15g}]")
+    # A value outside `range` is bad, and would silence its alarms. EURange is only that of normal operation.
+    if limits := _range(found.get("InstrumentRange")):
+        keys.append(f"range: {limits}")
     uri = session.namespaces[node.NamespaceIndex].replace("%", "%25").replace(";", "%3B")
     identifier = re.sub(r"^ns=\d+;", "", node.to_string())
     keys.append(f"input: {{device: {_text(device)}, node: {_text(f'nsu={uri};{identifier}')}}}")
     now = "bad" if variant.Value is None else f"{variant.VariantType.name} {ascii(variant.Value)[:40]}"
-    return f"  {name}: {{{', '.join(keys)}}}  # {now}"
+    normal = f", normally within {usual}" if (usual := _range(found.get("EURange"))) else ""
+    return f"  {name}: {{{', '.join(keys)}}}  # {now}{normal}"
+
+
+def _range(limits: object) -> str:
+    if isinstance(limits, ua.Range) and -1e300 < limits.Low < limits.High < 1e300:
+        return f"[{limits.Low:.15g}, {limits.High:.15g}]"
+    return ""
 
 
 def _text(text: str) -> str:

@@ -1,9 +1,10 @@
 """An OPC UA server of tags, for the station and for the rig. None of the library's open defaults is left."""
 
+import asyncio
 import hmac
 import logging
 from collections.abc import Awaitable, Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -20,7 +21,8 @@ from asyncua.ua.status_codes import StatusCodes
 from ...core.errors import InputError
 from ...core.tags import Tag, Value
 from .certificates import Identity, TrustList
-from .settings import NodeName
+from .monitoring import Monitoring
+from .settings import POLICIES, NodeName
 from .values import TYPES, from_node, node_id, to_node
 
 log = logging.getLogger(__name__)
@@ -51,6 +53,8 @@ class Access:
     trusted: TrustList | None = None
     mode: str = "sign-and-encrypt"
     passwords: Mapping[str, str] = field(default_factory=dict, repr=False)  # with none, sessions are anonymous
+    policies: Sequence[str] = tuple(POLICIES)
+    may_write: Callable[[Variable, str | None], bool] = lambda variable, user: True  # of the writable ones
 
 
 #: Takes the variable, its new value, the user and the peer; gives a status code.
@@ -89,11 +93,30 @@ class _Session(InternalSession):
             raise ServiceError(Codes.BadTooManyOperations)
         host, port, *_ = self.name or ("?", 0)
         peer = f"{host}:{port}"
-        return [ua.StatusCode(await server.take_write(each, self.user.name, peer)) for each in params.NodesToWrite]
+        writes = [server.take_write(each, self.user.name, peer) for each in params.NodesToWrite]
+        return [ua.StatusCode(code) for code in await asyncio.gather(*writes)]  # together, so that one scan takes all
+
+    async def read(self, params: ua.ReadParameters) -> list[ua.DataValue]:
+        server: Any = self.iserver
+        results = await super().read(params)
+        for place, asked in enumerate(params.NodesToRead):
+            if asked.AttributeId == AttributeIds.UserAccessLevel and (level := results[place].Value) and level.Value:
+                writable = server.refusal(asked.NodeId, self.user.name) is None
+                results[place] = replace(results[place], Value=ua.Variant(3 if writable else 1, ua.VariantType.Byte))
+        return results
+
+    async def create_subscription(self, *arguments: Any, **keywords: Any) -> ua.CreateSubscriptionResult:
+        server: Any = self.iserver
+        made = await super().create_subscription(*arguments, **keywords)
+        subscription = self.subscription_service.subscriptions[made.SubscriptionId]
+        subscription.monitored_item_srv = Monitoring(subscription, server.tag_of)
+        return made
 
 
 class _Core(InternalServer):
     take_write: Callable[[ua.WriteValue, str | None, str], Awaitable[int]]
+    refusal: Callable[[ua.NodeId, str | None], int | None]
+    tag_of: Callable[[ua.NodeId], Tag | None]
 
     def create_session(self, name: str, user: User | None = None, external: bool = False) -> InternalSession:
         kind = _Session if external else InternalSession
@@ -108,7 +131,8 @@ class TagServer:
         """Of several variables with one node, the first is served."""
         self._title, self._variables, self._access, self._write = title, variables, access, write
         self._core = _Core(_Doorman(access))  # pyright: ignore[reportArgumentType]
-        self._core.take_write = self._take_write
+        self._core.take_write, self._core.refusal = self._take_write, self._refusal
+        self._core.tag_of = lambda node: self._nodes[node].tag if node in self._nodes else None
         self._server = Server(self._core)
         self._nodes: dict[ua.NodeId, Variable] = {}
         self._shown: dict[ua.NodeId, tuple[Value | None, bool]] = {}
@@ -124,8 +148,8 @@ class TagServer:
         if access.identity:
             await server.load_certificate(access.identity.certificate, "der")
             await server.load_private_key(access.identity.private_key, format="der")
-            policies = [ua.SecurityPolicyType.Basic256Sha256_SignAndEncrypt]
-            policies += [ua.SecurityPolicyType.Basic256Sha256_Sign] * (access.mode == "sign")
+            modes = ["SignAndEncrypt"] + ["Sign"] * (access.mode == "sign")
+            policies = [ua.SecurityPolicyType[f"{POLICIES[name]}_{mode}"] for name in access.policies for mode in modes]
         server.set_security_policy(policies)
         limit = _standard(Ids.Server_ServerCapabilities_OperationLimits_MaxNodesPerWrite)
         await server.write_attribute_value(limit, ua.DataValue(ua.Variant(MOST_WRITES_A_CALL, ua.VariantType.UInt32)))
@@ -214,12 +238,21 @@ class TagServer:
             reading = ua.DataValue(variant, ua.StatusCode(code), moment, moment)  # pyright: ignore
             await self._server.write_attribute_value(node, reading)
 
-    async def _take_write(self, write: ua.WriteValue, user: str | None, peer: str) -> int:
-        variable = self._nodes.get(write.NodeId)
-        if variable is None and write.NodeId not in self._core.aspace:
+    def _refusal(self, node: ua.NodeId, user: str | None) -> int | None:
+        """Why this user cannot write that node."""
+        variable = self._nodes.get(node)
+        if variable is None and node not in self._core.aspace:
             return Codes.BadNodeIdUnknown
-        if variable is None or not variable.writable or write.AttributeId != AttributeIds.Value:
+        if variable is None or not variable.writable:
             return Codes.BadNotWritable
+        return None if self._access.may_write(variable, user) else Codes.BadUserAccessDenied
+
+    async def _take_write(self, write: ua.WriteValue, user: str | None, peer: str) -> int:
+        if refusal := self._refusal(write.NodeId, user):
+            return refusal
+        if write.AttributeId != AttributeIds.Value:
+            return Codes.BadNotWritable
+        variable = self._nodes[write.NodeId]
         if write.IndexRange or (write.Value.StatusCode and not write.Value.StatusCode.is_good()):
             return Codes.BadWriteNotSupported
         raw = write.Value.Value.Value if write.Value.Value else None
@@ -240,7 +273,7 @@ def _standard(number: int) -> Any:
 def _properties(tag: Tag) -> dict[str, Any]:
     properties: dict[str, Any] = {}
     if tag.range:
-        properties["EURange"] = ua.Range(*tag.range)  # pyright: ignore[reportArgumentType]
+        properties["EURange"] = properties["InstrumentRange"] = ua.Range(*tag.range)  # pyright: ignore[reportArgumentType]
     if tag.unit:
         code = _UNIT_CODES.get(tag.unit)
         unit: Any = ua.EUInformation(DisplayName=ua.LocalizedText(tag.unit), Description=ua.LocalizedText(tag.unit))

@@ -3,13 +3,14 @@
 import asyncio
 import contextlib
 import logging
-from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 from asyncua import ua
 from asyncua.client.client import Client
-from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
+from asyncua.crypto import security_policies
 from asyncua.ua.attribute_ids import AttributeIds
 from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
@@ -17,11 +18,13 @@ from asyncua.ua.status_codes import StatusCodes
 from ...core.errors import InputError
 from ..failures import system_cause
 from .certificates import TrustList, identity_of
-from .settings import OpcUaDevice
+from .settings import POLICIES, OpcUaDevice, parse_node
+from .values import node_id
 
 # What matters of its failures is told once, in our own words. Its debug log would show passwords.
 logging.getLogger("asyncua").setLevel(logging.CRITICAL)
 FAILURES = (OSError, ua.UaError, InputError)
+NO_NAMESPACE = "the server has no such namespace"
 _MOST_NODES_A_CALL = 500
 _SESSION_LIFE = 30_000  # ms for which a server keeps a session that we have abandoned
 _LIMITS = {
@@ -30,11 +33,27 @@ _LIMITS = {
     "monitor": ObjectIds.Server_ServerCapabilities_OperationLimits_MaxMonitoredItemsPerCall,
 }
 _TOO_MUCH = (StatusCodes.BadTooManyOperations, StatusCodes.BadRequestTooLarge, StatusCodes.BadResponseTooLarge)
+_LOGIN_REFUSED = ("BadUserAccessDenied", "BadIdentityTokenRejected", "BadIdentityTokenInvalid")
+_SESSION_GONE = ("BadSession", "BadSecureChannel", "BadConnection", "BadShutdown", "BadServerHalted", "BadTcp")
+
+
+class LoginRefused(ua.UaError):
+    pass
+
+
+def name_of(code: int) -> str:
+    """Without the low bits, which tell of limits and overflows."""
+    return ua.StatusCode(code & 0xFFFF0000).name  # pyright: ignore[reportArgumentType]
+
+
+def is_service_fault(error: BaseException) -> bool:
+    """The server has refused one call, and the session stands."""
+    return isinstance(error, ua.UaStatusCodeError) and not name_of(error.code).startswith(_SESSION_GONE)
 
 
 def cause_of(error: BaseException) -> str:
     if isinstance(error, ua.UaStatusCodeError):
-        return ua.StatusCode(error.code).name  # pyright: ignore[reportArgumentType]
+        return name_of(error.code)
     if str(error).startswith("No matching endpoints"):
         return "the server does not offer this `security`"
     if cause := system_cause(error):
@@ -53,6 +72,11 @@ class Session:
             if isinstance(limit := await self.standard_value(node), int) and limit > 0:
                 self._limits[service] = min(limit, _MOST_NODES_A_CALL)
         self.namespaces = await self.standard_value(ObjectIds.Server_NamespaceArray) or []
+
+    def find(self, points: Mapping[int, Any], slots: Sequence[int]) -> dict[int, ua.NodeId]:
+        """The nodes of those slots whose namespace the server has."""
+        found = {slot: node_id(parse_node(points[slot].node), self.namespaces) for slot in slots}
+        return {slot: node for slot, node in found.items() if node is not None}
 
     async def standard_value(self, node: int) -> Any:
         (found,) = await self.read([ua.NodeId(node)])  # pyright: ignore[reportArgumentType]
@@ -92,8 +116,10 @@ class Connector:
         self._device, self._folder = device, folder
         self._identity = identity_of(device, folder)
         self._trusted = TrustList(folder / device.trust) if device.trust else None
-        if device.password:
-            device.password.reveal(folder)
+        self.password()
+
+    def password(self) -> str:
+        return self._device.password.reveal(self._folder) if self._device.password else ""
 
     @contextlib.asynccontextmanager
     async def session(self, on_failure: Callable[[Exception], object] = lambda error: None) -> AsyncIterator[Session]:
@@ -104,13 +130,10 @@ class Connector:
         client.name = client.description = "heatloop"
         client.application_uri = self._identity.uri if self._identity else "urn:heatloop:client"
         client.session_timeout = max(_SESSION_LIFE, round(3000 * device.poll))
-        if device.user and device.password:
-            client.set_user(device.user)
-            client.set_password(device.password.reveal(self._folder))
         connected = False
         try:
             await self._secure(client)
-            await client.connect()
+            await self._log_in(client)
             connected, session = True, Session(client)
             await session.prepare()
             yield session
@@ -129,14 +152,28 @@ class Connector:
                 if protocol and protocol.transport:
                     protocol.transport.abort()
 
+    async def _log_in(self, client: Client) -> None:
+        if user := self._device.user:
+            client.set_user(user)
+            client.set_password(self.password())
+        try:
+            await client.connect()
+        except ua.UaStatusCodeError as error:
+            if user and cause_of(error) in _LOGIN_REFUSED:
+                raise LoginRefused(cause_of(error)) from None
+            raise
+
     async def _secure(self, client: Client) -> None:
         if not (self._identity and self._trusted):
             return
-        mode = ua.MessageSecurityMode.Sign if self._device.mode == "sign" else ua.MessageSecurityMode.SignAndEncrypt
-        policy = SecurityPolicyBasic256Sha256
+        device, ours = self._device, self._identity
+        mode = ua.MessageSecurityMode.Sign if device.mode == "sign" else ua.MessageSecurityMode.SignAndEncrypt
+        policy = getattr(security_policies, f"SecurityPolicy{POLICIES[device.security]}")
         endpoints = await client.connect_and_get_server_endpoints()
         offered = [each for each in endpoints if (each.SecurityMode, each.SecurityPolicyUri) == (mode, policy.URI)]
         if not offered:
-            raise InputError(f"the server does not offer Basic256Sha256 with {self._device.mode}")
-        theirs = self._trusted.check(offered[0].ServerCertificate)
-        await client.set_security(policy, self._identity.certificate, self._identity.private_key, None, theirs, mode)
+            others = {ascii(str(each.SecurityPolicyUri).rpartition("#")[2][:40]) for each in endpoints[:20]}
+            wanted = f"{POLICIES[device.security]} with {device.mode}"
+            raise InputError(f"the server does not offer {wanted}; its policies are {', '.join(sorted(others))}")
+        theirs = self._trusted.check(offered[0].ServerCertificate, urlsplit(device.url).hostname)
+        await client.set_security(policy, ours.certificate, ours.private_key, None, theirs, mode, ours.issuers)

@@ -52,12 +52,17 @@ def _url(text: str) -> str:
     raise InputError(f"{quoted(text)} is not an address like opc.tcp://127.0.0.1:4840")
 
 
-Policy = Annotated[Literal["none", "basic256sha256"], BeforeValidator(lambda name: str(name).lower())]
+#: Each security policy, as the library spells it.
+POLICIES = {name.lower(): name for name in ("Basic256Sha256", "Aes128Sha256RsaOaep", "Aes256Sha256RsaPss")}
+Policy = Annotated[
+    Literal["none", "basic256sha256", "aes128sha256rsaoaep", "aes256sha256rsapss"],
+    BeforeValidator(lambda name: re.sub("[-_]", "", str(name).lower())),
+]
 
 
 class Security(Settings):
     security: Policy
-    """`basic256sha256` needs `certificate`, `private_key` and `trust`."""
+    """Any but `none` needs `certificate`, `private_key` and `trust`."""
     mode: Literal["sign-and-encrypt", "sign"] = "sign-and-encrypt"
     """With `sign`, messages cannot be altered, but can be read."""
     certificate: str | None = None
@@ -67,7 +72,7 @@ class Security(Settings):
     private_key_password: Secret | None = None
     """If that file is encrypted."""
     trust: str | None = None
-    """The certificate of the other side, or a folder of such certificates. No other is accepted."""
+    """The certificate of the other side or of an authority, or a folder of such, with any revocation lists."""
     plain_login: bool = False
     """Allows a login with `security: none`, where anyone on the network could learn the password."""
 

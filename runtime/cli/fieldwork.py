@@ -78,7 +78,10 @@ def browse(
     most: Annotated[int, typer.Option(min=1, max=200_000, help="Stop after this many nodes.")] = 5000,
     certificate: Annotated[str | None, typer.Option(help="Our own. With it, the link is encrypted.")] = None,
     private_key: Annotated[str | None, typer.Option(help="The key of that certificate.")] = None,
-    trust: Annotated[str | None, typer.Option(help="The server's certificate, or a folder that holds it.")] = None,
+    trust: Annotated[str | None, typer.Option(help="The server's certificate, its authority's, or a folder.")] = None,
+    security: Annotated[
+        str | None, typer.Option(help="basic256sha256 (the default), aes128sha256rsaoaep or aes256sha256rsapss.")
+    ] = None,
     user: Annotated[str | None, typer.Option(help="The password is taken from HEATLOOP_OPCUA_PASSWORD.")] = None,
     plain_login: Annotated[bool, typer.Option("--plain-login", help="Allow a login without security.")] = False,
     save_certificate: Annotated[
@@ -98,7 +101,7 @@ def browse(
 
     keys = {"url": url, "certificate": certificate, "private_key": private_key, "trust": trust, "user": user}
     keys |= {"password": {"env": "HEATLOOP_OPCUA_PASSWORD"} if user else None, "plain_login": plain_login}
-    keys |= {"security": "basic256sha256" if certificate else "none", "timeout": 10}
+    keys |= {"security": security or ("basic256sha256" if certificate else "none"), "timeout": 10}
     settings = checked(OpcUaDevice, ("url",), **keys)
     connector, start = Connector(settings, Path()), parse_node(node)
     try:
@@ -117,6 +120,7 @@ def certificate(
     name: Annotated[Path, typer.Argument(metavar="NAME", help="It makes NAME.der and NAME.key.")],
     host: Annotated[list[str] | None, typer.Option(help="A name or address by which this machine is reached.")] = None,
     days: Annotated[int, typer.Option(min=1, max=36500, help="How long it is valid.")] = 1825,
+    organization: Annotated[str, typer.Option(help="Who runs this machine.")] = "heatloop",
 ) -> None:
     """Make an OPC UA certificate and its private key.
 
@@ -132,7 +136,7 @@ def certificate(
         raise InputError(f"{file} is already there, and is left as it is")
     hosts = host or [socket.gethostname(), "localhost", "127.0.0.1"]
     try:
-        made, key = make_certificate(name.name, f"urn:heatloop:{quote(name.name)}", hosts, days)
+        made, key = make_certificate(name.name, f"urn:heatloop:{quote(name.name)}", hosts, days, organization)
     except ValueError as error:
         raise InputError(f"cannot make the certificate: {error}") from None
     _create(files[1], key, 0o600)

@@ -107,6 +107,12 @@ class Station:
         scans_overdue = now - self._arrived > max(3 * self.frame_interval, LONGEST_SILENCE)
         return scans_overdue or now - self._heard > LONGEST_SILENCE
 
+    @property
+    def devices(self) -> dict[str, dict[str, Any]]:
+        """Each one's health. While control is silent, none is known to be connected."""
+        unknown = {"connected": False, "ok": False, "error": "control is not reporting"} if self.stale else {}
+        return {name: device | unknown for name, device in self._control_health.get("devices", {}).items()}
+
     def current(self) -> Frame:
         """The newest frame, with every value bad if control has gone quiet."""
         return self.frame._replace(values=(None,) * len(self.frame.values)) if self.stale else self.frame
@@ -144,5 +150,7 @@ class Station:
         faults = ["control"] * self.stale + ["blocks"] * bool(report.get("scan", {}).get("failed_blocks"))
         faults += [name for name, part in report.items() if isinstance(part, dict) and part.get("ok") is False]
         faults += [f"device {name}" for name, device in report.get("devices", {}).items() if not device["connected"]]
+        if "devices" in report:
+            report["devices"] = self.devices
         summary = {"status": "degraded" if faults else "ok", "faults": faults, "version": _VERSION}
         return summary | {"plant": self.plant.name, "simulated": self.simulated, "time": self.frame.time} | report

@@ -11,7 +11,7 @@ async function main() {
     hostname: "127.0.0.1",
     serverCertificateManager: manager("pki"),
     userCertificateManager: manager("users"),
-    securityPolicies: [ua.SecurityPolicy.None, ua.SecurityPolicy.Basic256Sha256],
+    securityPolicies: [ua.SecurityPolicy.None, ua.SecurityPolicy.Basic256Sha256, ua.SecurityPolicy.Aes128_Sha256_RsaOaep, ua.SecurityPolicy.Aes256_Sha256_RsaPss],
     userManager: { isValidUser: (name, password) => name === "operator" && password === "open sesame" },
     serverCapabilities: { operationLimits: { maxNodesPerRead: 10, maxNodesPerWrite: 10, maxMonitoredItemsPerCall: 10 } },
   });

@@ -65,6 +65,10 @@ def test_encryption_trust_and_login(port, plant_file, tmp_path, monkeypatch, cap
         assert field["Level"] is None
         monkeypatch.setenv("SKID", "open sesame")
         wait_until(lambda: field["Level"] == 1.25)
+    for policy in ("aes128sha256rsaoaep", "aes256sha256rsapss"):
+        newer = plant(port, keys.replace("Basic256Sha256", policy) + ", user: operator, password: {env: SKID}")
+        with Driven(load_plant(plant_file(newer))) as field:
+            wait_until(lambda field=field: field["Level"] == 1.25)
     assert "sesame" not in caplog.text
     assert b"sesame" not in pickle.dumps(loaded)
 

@@ -5,7 +5,7 @@ import gc
 from collections.abc import Callable
 
 from ....config.services.servers import OpcUaServing
-from ....core.frames import Command
+from ....core.frames import Command, Frame
 from ....core.tags import SIMULATOR_PREFIX, Role, Value
 from ....drivers.opcua.certificates import TrustList, identity_of
 from ....drivers.opcua.server import Access, Codes, TagServer, Variable, by_name
@@ -29,14 +29,16 @@ async def serve(
     tags = [(slot, tag) for slot, tag in enumerate(plant.tags) if not tag.name.startswith(SIMULATOR_PREFIX)]
     writable = {slot for slot, tag in tags if any(may_write(role, tag) for role in roles.values())}
 
+    shown: Frame | None = None
+
     async def show() -> None:
+        nonlocal shown
         async with showing:  # or an older frame could land on a newer one
-            frame = station.current()
-            await server.show(frame.values, frame.uncertain, frame.stamp)
+            if (frame := station.current()) is not shown:
+                await server.show(frame.values, frame.uncertain, frame.stamp)
+                shown = frame
 
     async def write(variable: Variable, value: Value, user: str | None, peer: str) -> int:
-        if not may_write(roles.get(user), variable.tag):
-            return Codes.BadUserAccessDenied
         if station.stale:
             return Codes.BadNoCommunication
         command = Command("write", variable.tag.name, value, who=f"opcua {user or 'anonymous'}@{peer}")
@@ -52,6 +54,8 @@ async def serve(
         TrustList(folder / settings.trust) if settings.trust else None,
         settings.mode,
         {name: user.password.reveal(folder) for name, user in settings.users.items()},
+        [settings.security],
+        lambda variable, user: may_write(roles.get(user), variable.tag),
     )
     server, showing = TagServer(plant.name, by_name(tags, settings.namespace, writable), access, write), asyncio.Lock()
     await server.build()

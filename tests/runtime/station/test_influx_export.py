@@ -1,15 +1,21 @@
+import asyncio
 import contextlib
 import gzip
 import math
 import sqlite3
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import pytest
 
 from heatloop.core.errors import InputError
 from heatloop.runtime.history.queries import read_tags
 from heatloop.runtime.history.storage.store import Store
+from heatloop.runtime.station.services import export as service
 from heatloop.runtime.station.services.export.exporter import Exporter
 from heatloop.runtime.station.services.export.server import Server, Undelivered
 from support import make_plant, wait_until
@@ -24,7 +30,7 @@ class Mock(HTTPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), Handler)
         self.url, self.lines, self.requests = f"http://127.0.0.1:{self.server_port}", [], []
-        self.judge = lambda lines: 204
+        self.judge, self.headers = lambda lines: 204, {}
 
     def of(self, tag):
         return [line for line in self.lines if f"tag={tag}" in line]
@@ -37,7 +43,8 @@ class Handler(BaseHTTPRequestHandler):
         self.server.requests.append((self.path, self.headers["Authorization"]))
         self.server.lines += lines * (status == 204)
         self.send_response(status)
-        self.send_header("Content-Length", "0")
+        for name, value in {"Content-Length": "0", **self.server.headers}.items():
+            self.send_header(name, value)
         self.end_headers()
 
     def log_message(self, *_):
@@ -135,9 +142,71 @@ def test_a_batch_that_is_always_rejected_is_set_aside_and_later_ones_arrive(tmp_
     assert "value=199.0" in mock.of("temp")[-1]
     (aside,) = (tmp_path / "export-rejected").iterdir()
     assert aside.read_text().count("tag=temp") == 60
+    mock.judge = lambda lines: 204
+    drain(sender := exporter())
+    assert (len(set(mock.of("temp"))), sender.waiting, aside.exists()) == (200, 0, False)
 
 
-@pytest.mark.parametrize("status", [302, 400, 401, 404, 429, 500, 503])
+def test_what_a_server_failed_to_take_is_never_dropped_for_room(tmp_path, mock, exporter, monkeypatch):
+    monkeypatch.setattr(f"{service.__name__}.refused.MOST_KEPT", 2)
+    monkeypatch.setattr(f"{service.__name__}.exporter._RESEND_EVERY", 0)
+    fill(tmp_path, range(200), temp=float)
+    mock.judge, sender = lambda lines: 500 if len(lines) > 1 else 204, exporter()
+    for _ in range(25):
+        with contextlib.suppress(Undelivered):
+            sender.send_some()
+    assert sender.waiting == 2
+    mock.judge = lambda lines: 204
+    drain(sender)
+    assert (len(mock.of("temp")), sender.waiting) == (200, 0)
+
+
+def run_service(sender, until):
+    """Returns the texts that the alarm was given, and the health at the end."""
+    texts = []
+    station = SimpleNamespace(frame=SimpleNamespace(stamp=0.0), set_alarm=lambda name, text: texts.append(text))
+    running = service._Service(station, sender, 0.01, 0.05)
+
+    async def run():
+        jobs = asyncio.gather(running.send(thread), running.watch())
+        await asyncio.to_thread(wait_until, lambda: until(texts))
+        jobs.cancel()
+        await asyncio.wait([jobs])
+
+    with ThreadPoolExecutor(1) as thread:
+        asyncio.run(run())
+    return texts, running.health()
+
+
+def test_refused_batches_are_an_alarm_until_they_are_taken(tmp_path, mock, exporter):
+    fill(tmp_path, range(100), temp=float)
+    mock.judge = lambda lines: 422 if len(lines) > 1 else 204
+    texts, health = run_service(exporter(), any)
+    assert "answers 422" in texts[-1]
+    assert (health["ok"], health["waiting_batches"]) == (False, 2)
+    mock.judge = lambda lines: 204
+    texts, health = run_service(exporter(), lambda texts: texts[-1:] == [None])
+    assert (health["ok"], len(mock.of("temp"))) == (True, 100)
+
+
+@pytest.mark.parametrize(("status", "header"), [(429, "60"), (503, "a date")])
+def test_retry_after_is_heeded_and_the_alarm_does_not_wait_for_it(
+    tmp_path, mock, exporter, monkeypatch, status, header
+):
+    monkeypatch.setattr(service, "_FIRST_PAUSE", 0.001)
+    fill(tmp_path, range(10))
+    mock.judge = lambda lines: status
+    mock.headers = {"Retry-After": header if header.isdigit() else formatdate(time.time() + 600, usegmt=True)}
+    texts, _ = run_service(exporter(), any)
+    assert (len(mock.requests), f"answers {status}" in texts[-1]) == (1, True)
+
+
+@pytest.mark.parametrize("ending", ["/", "/api/v2", "/api/v2/", "/api/v2/write"])
+def test_the_route_is_never_doubled(ending):
+    assert make_plant(f"export: {{url: 'http://historian/a{ending}'}}").settings.export.url == "http://historian/a"
+
+
+@pytest.mark.parametrize("status", [200, 202, 302, 400, 401, 404, 429, 500, 503])
 def test_a_server_that_takes_nothing_costs_no_sample_even_across_a_restart(tmp_path, mock, exporter, status):
     fill(tmp_path, range(200), temp=float)
     sender = exporter()
@@ -169,7 +238,8 @@ def test_what_was_deleted_before_it_was_sent_is_counted(tmp_path, mock, exporter
     fill(tmp_path, range(10))
     drain(exporter())
     fill(tmp_path, range(10, 2000), TAGS + "history: {keep: 10min}", first_number=11, batch=100)
-    assert drain(exporter())["lost_scans"] == 890
+    texts, health = run_service(exporter(), any)
+    assert (health["lost_scans"], health["ok"], "before it could be exported" in texts[-1]) == (890, False, True)
 
 
 def test_a_damaged_chunk_is_counted_and_later_ones_arrive(tmp_path, mock, exporter):

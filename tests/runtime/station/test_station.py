@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import time
 from types import SimpleNamespace
 
 import pytest
@@ -13,8 +14,9 @@ from heatloop.runtime.history.recording import decode, lines_in_history
 from heatloop.runtime.scan.engine import Engine
 from heatloop.runtime.scan.link import Briefing, Numbered
 from heatloop.runtime.scan.tape import Tape
-from heatloop.runtime.station.services import export, servers
+from heatloop.runtime.station.services import devices, export, servers
 from heatloop.runtime.station.station import Station
+from heatloop.runtime.station.web.routes.health import metrics
 from support import make_plant
 from support.history import TAGS, frame, journal
 
@@ -67,3 +69,37 @@ def test_the_alarm_of_a_service_goes_when_that_is_taken_out_of_the_plant_file(tm
             await asyncio.wait_for(service.serve(station), 0.01)
 
     assert run_station(tmp_path, story) == dict.fromkeys(names)
+
+
+def report(station, **device):
+    """As control would, just now."""
+    scan = dict.fromkeys(["scans", "overruns", "watchdog_trips"], 0) | {"duration": {"max": 0.1}, "lateness": {}}
+    device = {"connected": True, "unreadable": {}, "retries": 0, "failures": 0} | device
+    station._control_health = {"devices": {"d": device}, "scan": scan, "station": {"restarts": 0}}
+    station._heard = station._arrived = time.monotonic() + 600
+
+
+def test_an_input_that_stays_unreadable_is_an_alarm_until_it_is_read(tmp_path):
+    async def story(station):
+        told = []
+        station.set_alarm = lambda *alarm: told.append(alarm)
+        inputs = devices.UnreadableInputs(station)
+        for now, faulty in enumerate([True, False, True, True, True, True, False]):
+            report(station, unreadable={"x": "BadNodeIdUnknown"} if faulty else {})
+            inputs.look(now)
+            assert inputs.health()["ok"] == (now not in (4, 5))
+        assert told == [("inputs.d", "Device d answers, but cannot give x: BadNodeIdUnknown"), ("inputs.d", None)]
+
+    run_station(tmp_path, story, "devices: {d: {driver: modbus-tcp, host: 127.0.0.1}}")
+
+
+def test_the_metrics_show_nothing_as_current_while_control_is_silent(tmp_path):
+    async def story(station):
+        report(station)
+        assert b'heatloop_device_connected{device="d"} 1.0' in (await metrics(station)).body
+        station._heard -= 1000
+        assert b'heatloop_device_connected{device="d"} 0.0' in (shown := (await metrics(station)).body)
+        assert b"heatloop_scan_duration" not in shown
+        assert not station.health()["devices"]["d"]["connected"]
+
+    run_station(tmp_path, story)

@@ -1,6 +1,5 @@
 """Following the history with a cursor that moves only once the server has the samples."""
 
-import contextlib
 import logging
 import time
 import zlib
@@ -16,14 +15,15 @@ from .....config import Plant
 from ....history.reader import Reader, reading
 from ....history.storage.samples import Rows
 from .lines import Lines, nanoseconds, series_key
+from .refused import RefusedBatches
 from .server import Server, Undelivered
 
 log = logging.getLogger(__name__)
 LINES_A_BATCH = 5000
-REJECTED_FOLDER, MOST_REJECTED_KEPT = "export-rejected", 200
 #: For each answer that may be the batch's own fault, how often it must be given before the batch is set aside.
 _REFUSALS = {400: 1, 413: 1, 422: 1, 500: 5}
 _TOO_LARGE = 413
+_RESEND_EVERY = 10.0  # s, while batches that were set aside are refused again
 
 
 @dataclass
@@ -53,6 +53,11 @@ class Exporter:
         self._stopping = False
         #: The time of the oldest sample that waits or, if none does, of the newest that was sent.
         self.reached = 0.0
+        self._aside, self._resend_at = RefusedBatches(folder), 0.0
+        #: How many batches are set aside, and why the last was.
+        self.waiting, self.refusal = len(self._aside.files()), "each file gives its cause"
+        #: When scans were last found to be gone, on the monotonic clock.
+        self.lost_at: float | None = None
 
     def counts(self) -> dict[str, int]:
         return {key: getattr(self._cursor, key) for key in ("sent_points", "rejected_batches", "lost_scans")}
@@ -62,6 +67,27 @@ class Exporter:
 
     def send_some(self) -> bool:
         """Send up to a chunk, and tell whether more is waiting. Raises `Undelivered` if that must be tried again."""
+        more_aside = self._send_again()
+        return self._send_new() or more_aside
+
+    def _send_again(self) -> bool:
+        """One batch that was set aside. Returns whether it was taken, and others wait."""
+        if time.monotonic() < self._resend_at or not (found := self._aside.next()):
+            self.waiting = len(self._aside.files())
+            return False
+        path, lines = found
+        try:
+            self._write(lines)
+        except Undelivered as refusal:
+            self._resend_at, self.refusal = time.monotonic() + _RESEND_EVERY, str(refusal)
+            if refusal.status not in _REFUSALS or refusal.retry_after:
+                raise
+            return False
+        path.unlink(missing_ok=True)
+        self.waiting = len(self._aside.files())
+        return bool(self.waiting)
+
+    def _send_new(self) -> bool:
         with reading(self._folder) as reader:
             cursor, newest = self._find_cursor(reader), reader.state.serial
             if not (chunk := reader.chunk_from(cursor.serial)):
@@ -95,7 +121,7 @@ class Exporter:
 
     def _pass_over(self, up_to: int) -> None:
         self._cursor.lost_scans += up_to - self._cursor.serial
-        self._cursor.serial = up_to
+        self._cursor.serial, self.lost_at = up_to, time.monotonic()
 
     def _find_cursor(self, reader: Reader) -> Cursor:
         """Another server, bucket, site or history starts from the oldest sample."""
@@ -121,34 +147,29 @@ class Exporter:
             self._lines, self._before = {layout: Lines(self._key, chosen, settings.unchanged_every)}, None
         return self._lines[layout]
 
-    def _deliver(self, lines: list[str]) -> None:
-        if not lines:
-            return
+    def _write(self, lines: list[str]) -> None:
         try:
-            self._server.write(lines)
-            self._cursor.sent_points += len(lines)
+            if lines:
+                self._server.write(lines)
+                self._cursor.sent_points += len(lines)
         except Undelivered as refusal:
-            if refusal.status == _TOO_LARGE and len(lines) > 1:
-                self._deliver(lines[: len(lines) // 2])
-                self._deliver(lines[len(lines) // 2 :])
-                return
-            if refusal.status not in _REFUSALS:
+            if refusal.status != _TOO_LARGE or len(lines) == 1 or refusal.retry_after:
+                raise
+            self._write(lines[: len(lines) // 2])
+            self._write(lines[len(lines) // 2 :])
+
+    def _deliver(self, lines: list[str]) -> None:
+        try:
+            self._write(lines)
+        except Undelivered as refusal:
+            if refusal.status not in _REFUSALS or refusal.retry_after:
                 raise
             # A server that refuses even this is at fault itself, and the batch must wait for it.
             self._server.write([f"{self._probe_key} refusal={refusal.status}i {nanoseconds(time.time())}"])
             self._refused += 1
-            if self._refused < _REFUSALS[refusal.status]:
+            number = self._cursor.rejected_batches + 1
+            if self._refused < _REFUSALS[refusal.status] or not self._aside.add(lines, refusal, number):
                 raise
-            self._set_aside(lines, refusal)
+            self._cursor.rejected_batches, self.refusal = number, str(refusal)
+            self.waiting = len(self._aside.files())
         self._refused = 0
-
-    def _set_aside(self, lines: list[str], refusal: Undelivered) -> None:
-        self._cursor.rejected_batches += 1
-        folder = self._folder / REJECTED_FOLDER
-        path = folder / f"{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}-{self._cursor.rejected_batches:06}.lp"
-        log.warning("a batch is set aside as %s: %s", path, refusal)
-        with contextlib.suppress(OSError):  # the samples are still in the history
-            folder.mkdir(exist_ok=True)
-            path.write_bytes("\n".join([f"# {refusal}", *lines, ""]).encode(errors="replace"))
-            for old in sorted(folder.glob("*.lp"))[:-MOST_REJECTED_KEPT]:
-                old.unlink()

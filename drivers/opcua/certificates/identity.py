@@ -1,11 +1,12 @@
-"""Our own certificate, and those that we trust."""
+"""Our own certificate, and the reading of any."""
 
+import contextlib
 import ipaddress
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 from hashlib import sha256
 from pathlib import Path
+from typing import TypeVar
 
 from asyncua.crypto import cert_gen
 from cryptography import x509
@@ -13,12 +14,12 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
-from ...core.errors import InputError
-from .settings import Security
+from ....core.errors import InputError
+from ..settings import Security
 
 _DER = serialization.Encoding.DER
-_SUFFIXES = (".der", ".pem", ".crt", ".cer")
 _LARGEST_FILE = 1 << 20
+Extension = TypeVar("Extension", bound=x509.ExtensionType)
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,10 @@ class Identity:
     uri: str
     certificate: bytes  # DER
     private_key: bytes = field(repr=False)
+    issuers: tuple[bytes, ...] = ()  # the chain that follows it in its file
 
 
-def _read(path: Path) -> bytes:
+def read_file(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             return file.read(_LARGEST_FILE)
@@ -41,18 +43,33 @@ def leaf_of(chain: bytes) -> bytes:
     return chain[: 4 + int.from_bytes(chain[2:4], "big")]
 
 
-def read_certificate(path: Path) -> x509.Certificate:
-    content = _read(path)
+def certificates_in(chain: bytes) -> list[x509.Certificate]:
+    """Raises `ValueError` unless it begins with a DER certificate. Whatever follows the last is passed over."""
+    found = [x509.load_der_x509_certificate(leaf := leaf_of(chain))]
+    with contextlib.suppress(ValueError):
+        while chain := chain[len(leaf) :]:
+            found.append(x509.load_der_x509_certificate(leaf := leaf_of(chain)))
+    return found
+
+
+def read_certificates(path: Path) -> list[x509.Certificate]:
+    content = read_file(path)
     try:
-        if b"-----BEGIN" in content:
-            return x509.load_pem_x509_certificate(content)
-        return x509.load_der_x509_certificate(leaf_of(content))
+        return x509.load_pem_x509_certificates(content) if b"-----BEGIN" in content else certificates_in(content)
     except ValueError:
         raise InputError(f"{path}: is not a certificate, in PEM or DER") from None
 
 
+def extension(certificate: x509.Certificate, kind: type[Extension]) -> Extension | None:
+    return next((each.value for each in certificate.extensions if isinstance(each.value, kind)), None)
+
+
+def names_in(certificate: x509.Certificate, kind: type[x509.GeneralName]) -> list[str]:
+    return [str(name.value) for name in extension(certificate, x509.SubjectAlternativeName) or () if type(name) is kind]
+
+
 def load_identity(certificate_file: Path, key_file: Path, password: str | None = None) -> Identity:
-    certificate, content = read_certificate(certificate_file), _read(key_file)
+    (certificate, *issuers), content = read_certificates(certificate_file), read_file(key_file)
     load = serialization.load_pem_private_key if b"-----BEGIN" in content else serialization.load_der_private_key
     try:
         key = load(content, password.encode() if password else None)
@@ -60,11 +77,10 @@ def load_identity(certificate_file: Path, key_file: Path, password: str | None =
         raise InputError(f"{key_file}: is not a private key, or its password is wrong or missing") from None
     if not isinstance(key, rsa.RSAPrivateKey) or key.public_key() != certificate.public_key():
         raise InputError(f"{key_file}: is not the RSA key of {certificate_file}")
-    names = [each.value for each in certificate.extensions if isinstance(each.value, x509.SubjectAlternativeName)]
-    if not (uris := [uri for name in names for uri in name.get_values_for_type(x509.UniformResourceIdentifier)]):
+    if not (uris := names_in(certificate, x509.UniformResourceIdentifier)):
         raise InputError(f"{certificate_file}: names no application URI, which OPC UA requires")
     plain = key.private_bytes(_DER, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
-    return Identity(uris[0], certificate.public_bytes(_DER), plain)
+    return Identity(uris[0], certificate.public_bytes(_DER), plain, tuple(each.public_bytes(_DER) for each in issuers))
 
 
 def identity_of(settings: Security, folder: Path) -> Identity | None:
@@ -74,39 +90,13 @@ def identity_of(settings: Security, folder: Path) -> Identity | None:
     return load_identity(folder / settings.certificate, folder / settings.private_key, password)
 
 
-class TrustList:
-    """The very certificates in some files and folders. They are read at each connection, so changes need no restart."""
-
-    def __init__(self, *places: Path) -> None:
-        self._places = places
-        for place in places:
-            if not place.is_dir():
-                read_certificate(place)
-
-    def check(self, chain: bytes | None) -> bytes:
-        """Its first certificate, or an `InputError` that says why that is refused."""
-        shown = leaf_of(chain or b"")
-        for place in self._places:
-            files = (
-                [file for file in place.iterdir() if file.suffix.lower() in _SUFFIXES] if place.is_dir() else [place]
-            )
-            for file in files:
-                try:
-                    trusted = read_certificate(file)
-                except InputError:
-                    continue
-                if trusted.public_bytes(_DER) == shown:
-                    if not trusted.not_valid_before_utc <= datetime.now(UTC) <= trusted.not_valid_after_utc:
-                        raise InputError(f"the certificate {file} has expired, or is not yet valid")
-                    return shown
-        raise InputError(f"the certificate with SHA-256 {fingerprint(shown)} is not trusted")
-
-
 def fingerprint(certificate: bytes) -> str:
     return sha256(certificate).hexdigest()
 
 
-def make_certificate(name: str, uri: str, hosts: Sequence[str], days: int) -> tuple[bytes, bytes]:
+def make_certificate(
+    name: str, uri: str, hosts: Sequence[str], days: int, organization: str = "heatloop"
+) -> tuple[bytes, bytes]:
     """A self-signed certificate as DER, for a client or a server, and its key as PEM."""
     names: list[x509.GeneralName] = [x509.UniformResourceIdentifier(uri)]
     for host in hosts:
@@ -116,5 +106,6 @@ def make_certificate(name: str, uri: str, hosts: Sequence[str], days: int) -> tu
             names.append(x509.DNSName(host))
     key = cert_gen.generate_private_key()
     uses = [ExtendedKeyUsageOID.CLIENT_AUTH, ExtendedKeyUsageOID.SERVER_AUTH]
-    certificate = cert_gen.generate_self_signed_app_certificate(key, name, {}, names, uses, days)
+    subject = {"organizationName": organization}
+    certificate = cert_gen.generate_self_signed_app_certificate(key, name, subject, names, uses, days)
     return certificate.public_bytes(_DER), cert_gen.dump_private_key_as_pem(key)
