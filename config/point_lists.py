@@ -155,7 +155,9 @@ def _rows(table: "Table", entry: PointList) -> Iterator[tuple[int, Keys]]:
                 cell = _table_named(str(cell))
             if cell != "" or (key == "type" and key not in cells):
                 cells[key] = cell
-        if any(texts[row] for key, texts in columns.items() if key not in ("name", "description")):  # not a heading
+        filled = {key for key, texts in columns.items() if texts[row]}
+        units = row == 0 and "name" not in filled and not any(re.search(r"\d", texts[0]) for texts in columns.values())
+        if filled - {"name", "description"} and not units:  # nor a heading
             yield line, cells
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -83,6 +84,16 @@ def _is_summary(cells: list[str], first_row: list[str]) -> bool:
     return _is_data(first_row[place]) or not texts
 
 
+def _adds_up(rows: Sequence[Row]) -> bool:
+    """In a list, a point may well be called Total."""
+
+    def holds_sum(cells: Sequence[str]) -> bool:
+        *above, last = (parse_number(cell, "point") or 0.0 for cell in cells)
+        return len(above) > 1 and last > 100 and math.isclose(sum(above), last)
+
+    return any(map(holds_sum, zip(*(cells for _, cells in rows), strict=False)))
+
+
 def _find_header(grid: Grid, wanted: Sequence[Wanted]) -> tuple[tuple[int, int], Row] | None:
     """The row with most of the wanted names, and then with most names, and those two counts."""
     best = None
@@ -154,7 +165,7 @@ def _table(
                 continue
         rows.append((line, cells))
     summaries = []
-    while numeric and rows and _is_summary(rows[-1][1], rows[0][1]):
+    while rows and _is_summary(rows[-1][1], rows[0][1]) and (numeric or _adds_up(rows)):
         summaries.insert(0, rows.pop()[0])
     if not rows:
         raise InputError(f"{path}:{header_line}: there are no rows of data below the header")

@@ -38,7 +38,9 @@ def plain_times(
     step = float(np.median(steps[steps > 0])) if steps.any() else 0.0
     recurring = step > 0 and _is_recurring(steps[steps > 0])
     called_date = any(word in fold(header) for word in ("date", "datum", "дата", "excel", "serial"))
-    like_days = each == _DAY or dates_only or (0 < step < 1 and called_date) or (0 < step < 0.05 and recurring)
+    # Seconds do not have many decimals, all of which come out whole when taken as days.
+    whole_as_days = np.ptp(numbers.round(4) - numbers) > 1e-6 and np.ptp(_rounded(numbers * _DAY) % 1) == 0
+    like_days = each == _DAY or dates_only or whole_as_days or 0 < step < (1 if called_date else 0.05 * recurring)
     if low >= 20_000 and high < 80_000 and each in (None, _DAY) and like_days:
         seconds = _rounded(numbers * _DAY) + SPREADSHEET_EPOCH
         say(0, f"{column} is read as a spreadsheet's days, so {cells[0]} is {_date(seconds[0])}", False)
@@ -63,9 +65,9 @@ def plain_times(
 def _is_recurring(steps: np.ndarray) -> bool:
     """Whether the steps are even, but no round number, as a third is not."""
     step = float(np.median(steps))
-    return abs(step / float(f"{step:.2g}") - 1) > 1e-4 and np.mean(np.abs(steps / step - 1) < 0.1) > 0.8 and (
-        not np.allclose(steps, np.round(steps, 3), rtol=0, atol=1e-7) or len(np.unique(steps.round(7))) > 1
-    )  # fmt: skip
+    even = np.mean(np.abs(steps / step - 1) < 0.1) > 0.8
+    typed = np.allclose(steps, round(step, 3), rtol=0, atol=1e-7) or abs(step / float(f"{step:.2g}") - 1) < 1e-4
+    return bool(even and not typed)
 
 
 def _is_whole(seconds: float) -> bool:

@@ -9,6 +9,7 @@ from .meters import Readings, gains
 from .reader import Node, Reader, Series
 from .storage.database import LASTING, WIDTHS
 from .storage.rollups import SETBACK, Rollups, steps
+from .stored_plant import stored_settings
 
 #: The action of the journal entry that says, at its first good reading, that a tag now shows another meter.
 REPLACED = "meter replaced"
@@ -24,6 +25,11 @@ class Use(NamedTuple):
     known: np.ndarray  # s for which there were true readings
     uncertain: np.ndarray
     carried: np.ndarray  # the part of `gained` that came during a gap which began before the span
+    brought_in: float = 0.0  # of that, in all, what came during a gap which began before the first span
+
+    @classmethod
+    def unknown(cls, spans: int) -> "Use":
+        return cls(np.full(spans, np.nan), np.zeros(spans), np.zeros(spans, bool), np.zeros(spans))
 
 
 class _Points(NamedTuple):
@@ -38,6 +44,8 @@ class _Points(NamedTuple):
 
 def use(reader: Reader, series: Series, edges: np.ndarray) -> Use:
     """A sample tells what was gained up to its time, so one on an edge belongs to the span that ends there."""
+    if not reader.extent(edges[0], edges[-1]):
+        return Use.unknown(len(edges) - 1)
     points, replaced = _points(reader, series, edges, edges[0] - _AROUND)
     if np.isnan(points.values[points.times <= edges[0]]).all():  # perhaps a summer's stop
         points, replaced = _points(reader, series, edges, -math.inf)
@@ -68,6 +76,7 @@ def use(reader: Reader, series: Series, edges: np.ndarray) -> Use:
         np.minimum(each_span(known, np.searchsorted(edges, points.times, "left")), np.diff(edges)),
         each_span(points.uncertain[good]) > 0,
         each_span(gained * carried),
+        float(each_span(gained * (carried & (begun < edges[0]))).sum()),
     )
 
 
@@ -78,6 +87,12 @@ def _points(reader: Reader, series: Series, edges: np.ndarray, start: float) -> 
     """
     near, end = (edges[0] - _AROUND, edges[-1] + _AROUND), edges[-1] + _AROUND
     replaced = reader.times_of(series.name, REPLACED, start, end)
+    # An engineer writes a block's total to match the dial. Writes to any other tag are its readings.
+    if (
+        len(written := reader.times_of(series.name, "write", start, end))
+        and series.name in stored_settings(reader).counted
+    ):
+        replaced = np.sort(np.append(replaced, written))
     cuts = np.sort(np.concatenate([edges, replaced - 1e-6]))
     nodes, parts = reader.coarsest(start, end), []
     while nodes:
@@ -136,7 +151,7 @@ def _of_rollups(rolled: Rollups, serials: np.ndarray, first: np.ndarray, last: n
     # Where the samples are gone, a roll-up that begins on an edge counts in the span that holds the rest of it.
     times[:, :3] = np.maximum(times[:, :3], np.minimum(first + 1e-3, last)[:, None])
     kept = np.column_stack([fill > 0, ~plain, ~plain, fill > 0, np.isnan(rolled.last)])
-    known, uncertain, hidden = np.zeros((3, *values.shape))
+    known, uncertain, hidden = (np.zeros(values.shape) for _ in range(3))
     known[:, 0], known[:, 3], uncertain[:, 3] = np.nan, (last - first) * rolled.good / fill, rolled.uncertain
     with np.errstate(all="ignore"):
         shown = steps(values[:, :3], values[:, 1:4]).sum(axis=1)

@@ -81,6 +81,7 @@ def stamps(form, step=30):
     [
         ("time", counted(str, 5), 5, "taken as seconds"),
         ("time", counted("{:.2f}".format, 0.02, first=45671), 0.02, "taken as seconds"),
+        ("time", counted("{:.6f}".format, 1 / 12, first=45671), 7200, "spreadsheet"),
         ("ElapsedMin", counted(str, 2), 120, ""),
         ("Zeit in Stunden", counted(str, 1), 3600, ""),
         ("time of day", counted(str, 10, first=32400), 10, "taken as seconds"),
@@ -260,6 +261,11 @@ def test_addresses_that_may_be_hex_are_refused_or_said(mapped):
 def test_a_bit_is_a_boolean_whatever_its_other_cells_say(mapped):
     found, _ = mapped("a,1,coil,u16,-,0,1,0.1\nb,2,holding,BOOL,on/off,0,1\nc,3,holding,u16,-,-,-")
     assert found == {"a": ("b", 1), "b": ("b", 2), "c": ("n", 3)}
+
+
+def test_a_row_of_units_or_of_totals_is_no_point_but_one_called_total_is(mapped):
+    assert list(mapped(",(dec),,,\na,100\nb,200\nTotal,300")[0]) == ["a", "b"]
+    assert list(mapped("a,100\nb,200\nTotal,202")[0]) == ["a", "b", "total"]
 
 
 def test_a_row_of_data_that_is_made_a_remark_is_reported(mapped):

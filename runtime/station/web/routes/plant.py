@@ -58,14 +58,14 @@ def _layout(plant: Plant) -> dict[str, Any]:
     def first(source: str) -> list[str]:
         return list(islice((tag.name for tag in plant.tags if tag.source == source), _MOST_ON_THE_OVERVIEW))
 
-    totalisers = (plan for plan in plant.blocks.values() if plan.type.type_name == "totaliser")
+    totalisers = (plan for plan in plant.blocks.values() if plan.type.type_name in ("totaliser", "pulse-meter"))
     totals = [plant.tags[plan.outputs["out", None]].name for plan in islice(totalisers, _MOST_TOTALS)]
     lists = {
         "settings": first("setting"),
         "measurements": first("input"),
         "outputs": [plant.tags[slot].name for slot in plant.outputs[:_MOST_ON_THE_OVERVIEW]],
         "results": _results(plant)[:_MOST_ON_THE_OVERVIEW],
-        "energy": dashboard.energy or totals,
+        "energy": dashboard.energy or list(dashboard.report.meters) or totals,
         "demo": dashboard.demo,
     }
     named = [name for names in lists.values() for name in names] + [figure.tag for figure in dashboard.key_figures]

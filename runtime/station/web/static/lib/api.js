@@ -3,12 +3,12 @@
 const PATIENCE = 20000; // ms
 
 /** A route's address. It is relative to the page, which a proxy may serve below a path of its own. */
-export const address = (path) => new URL(`.${path}`, document.baseURI).href;
+export const urlOf = (path) => new URL(`.${path}`, document.baseURI).href;
 
 /** Gives `{status, body}`; the status is 0 if no answer came. */
 export async function request(method, path, content, patience = PATIENCE) {
   try {
-    const response = await fetch(address(path), {
+    const response = await fetch(urlOf(path), {
       method,
       headers: { "content-type": "application/json" },
       body: content && JSON.stringify(content),

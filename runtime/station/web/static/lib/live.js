@@ -1,5 +1,5 @@
 // The live connection. It holds the newest values, and says when they can no longer be trusted.
-import { address, request } from "./api.js";
+import { request, urlOf } from "./api.js";
 import { plant, session } from "./plant.js";
 
 const LOST_AFTER = 2000; // ms of silence; the server speaks at least every 500
@@ -107,7 +107,7 @@ function take(message, first) {
 }
 
 function open() {
-  const own = (socket = new WebSocket(address("/api/live").replace("http", "ws")));
+  const own = (socket = new WebSocket(urlOf("/api/live").replace("http", "ws")));
   let first = true;
   heard = performance.now();
   own.onopen = () => {

@@ -1,115 +1,101 @@
-// Totals and their ratios, by hour and by day.
+// Each meter's use, cost and ratios, against the period before.
 import { remember } from "../lib/address.js";
-import { get } from "../lib/api.js";
+import { get, query, urlOf } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
-import { localTime, numberText, unitText, withUnit } from "../lib/format.js";
-import { now } from "../lib/live.js";
-import { plant, tagOf, titleOf } from "../lib/plant.js";
-import { iconButton } from "../widgets/icons.js";
+import { numberText, unitText, withUnit } from "../lib/format.js";
+import { plant } from "../lib/plant.js";
+import { icon, iconButton } from "../widgets/icons.js";
 import { card, failure, table, tabs, toolbar } from "../widgets/layout.js";
 
-// Days are added up from hours, since one in which the clocks change does not have 24 of them.
 const VIEWS = {
-  minute: { title: "By minute", every: "1min", label: [11, 16], name: [0, 13], suffix: ":00" },
-  hour: { title: "By hour", every: "1h", label: [11, 16], name: [0, 10], suffix: "" },
-  day: { title: "By day", every: "1h", label: [5, 10], name: [0, 7], suffix: "" },
+  minute: { title: "By minute", refresh: 15 }, // s
+  hour: { title: "By hour", refresh: 15 },
+  day: { title: "By day", refresh: 120 },
+  month: { title: "By month", refresh: 600 },
 };
+const FILES = { html: "Report", xlsx: "Excel" };
 
-/** The start of the hour, day or month that lies `back` of them before this one. */
-function periodStart(by, back) {
-  const date = new Date(now() * 1000);
-  if (by === "minute") return date.setMinutes(0, 0, 0) / 1000 - 3600 * back;
-  date.setHours(0, 0, 0, 0);
-  return (by === "hour" ? date.setDate(date.getDate() - back) : date.setMonth(date.getMonth() - back, 1)) / 1000;
-}
-
-/** Null unless something is known. */
-const sum = (values) => values.reduce((total, value) => (value === null ? total : total + value), null);
 const text = (value) => (value === null ? "–" : numberText(value));
 
-async function measure(by, start, end) {
-  const names = [...new Set([...plant.energy, ...plant.energy_ratios.flatMap(({ of, over }) => [of, over])])];
-  const found = await Promise.all(
-    names.map((tag) => get("/api/history/totals", { tag, start, end, every: VIEWS[by].every })),
-  );
-  const labelled = found[0].time.map((time) => localTime(time).slice(...VIEWS[by].label));
-  const labels = [...new Set(labelled)];
-  const spans = (tag) =>
-    labels.map((label) => sum(found[names.indexOf(tag)].value.filter((_, at) => labelled[at] === label)));
-  const totals = plant.energy.map((tag) => ({
-    title: titleOf(tag),
-    unit: tagOf(tag).unit,
-    values: spans(tag),
-    whole: sum(spans(tag)),
-  }));
-  const ratios = plant.energy_ratios.map(({ title, of, over, factor, unit }) => {
-    const [above, below] = [spans(of), spans(over)];
-    const ratio = (a, b) => (a === null || !b ? null : (factor * a) / b);
-    const shared = (own, other) => sum(own.filter((_, at) => other[at] !== null));
-    const whole = ratio(shared(above, below), shared(below, above));
-    return { title, unit, values: above.map((value, at) => ratio(value, below[at])), whole };
-  });
-  return { labels, columns: [...totals.slice(0, 2), ...ratios, ...totals.slice(2)] };
+/** How the figure stands against the period before, and how far it can be trusted. */
+function remarks({ before, change, no_data }, earlier) {
+  const against = change === null ? "" : ` (now ${change > 0 ? "+" : ""}${numberText(change, 1)} %)`;
+  const known = before === null ? `nothing for ${earlier}` : `${earlier}: ${text(before)}${against}`;
+  return no_data >= 0.05 ? `${known} · no data ${numberText(no_data, 1)} % of the time` : known;
 }
 
-function chart(labels, { title, unit, values, whole }) {
+function chart(figure, { labels, period_before }) {
+  const { title, unit, values, total } = figure;
   const top = Math.max(...values, 0);
   const bars = values.map((value, at) => {
     const bar = h("div", { hidden: value === null });
     bar.style.height = `${top ? (100 * Math.max(value, 0)) / top : 0}%`;
     return h("div", { title: `${labels[at]}: ${withUnit(text(value), unit)}` }, bar);
   });
-  const ticks = [0, 0.25, 0.5, 0.75].map((share) => h("span", labels[Math.round(share * labels.length)]));
+  const ticks = [0, 0.25, 0.5, 0.75].map((share) => labels[Math.round(share * labels.length)]);
   return h(
     "section.card.total",
     h("h2", title),
-    h("div.reading", h("span.figure", text(whole)), h("span.unit", unitText(unit))),
+    h("div.reading", h("span.figure", text(total)), h("span.unit", unitText(unit))),
+    h("p.hint", remarks(figure, period_before)),
     h("small", top ? `highest ${text(top)}` : "nothing in this period"),
     h("div.bars", { "aria-hidden": "true" }, bars),
-    h("div.ticks", ticks),
+    h(
+      "div.ticks",
+      ticks.map((label) => h("span", label.length > 7 ? label.slice(5) : label)),
+    ),
   );
 }
 
-function report({ labels, columns }) {
+function draw(report) {
+  const { labels, figures, notes, zone } = report;
   const rows = labels.flatMap((label, at) =>
-    columns.some(({ values }) => values[at] !== null)
-      ? [[label, ...columns.map(({ values }) => text(values[at]))]]
+    figures.some(({ values }) => values[at] !== null)
+      ? [[label, ...figures.map(({ values }) => text(values[at]))]]
       : [],
   );
-  const figures = table(["From", ...columns.map(() => ".number")], rows.reverse());
-  columns.forEach(({ title, unit }, place) =>
-    fill(figures.querySelectorAll("th")[place + 1], title, h("small", unitText(unit))),
+  const detail = table(["From", ...figures.map(() => ".number")], rows.reverse());
+  figures.forEach(({ title, unit }, place) =>
+    fill(detail.querySelectorAll("th")[place + 1], title, h("small", unitText(unit))),
   );
-  const note = plant.simulated && h("p.hint", "Periods are by the clock, so a faster simulation puts more into each.");
+  const faster = plant.simulated ? ["Periods are by the clock, so a faster simulation puts more into each."] : [];
   return [
     h(
       "div.cards",
-      columns.map((column) => chart(labels, column)),
+      figures.map((figure) => chart(figure, report)),
     ),
-    rows.length > 0 && card(null, figures),
-    note,
+    h("p.hint", [`Times are those of ${zone}.`, ...notes, ...faster].join(" ")),
+    rows.length > 0 && card(null, detail),
   ];
 }
 
 export function show(root, scope, values) {
   const view = { by: Object.hasOwn(VIEWS, values.get("by")) ? values.get("by") : "hour" };
   view.back = Math.min(Math.max(Math.trunc(values.get("back")) || 0, 0), 500);
+  const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
   const [content, name, renew] = [h("div.stack"), h("strong.period"), scope.renewable()];
   const later = iconButton("later", "Later", () => change({ back: view.back - 1 }));
   function change(changes) {
     remember(Object.assign(view, changes));
     const own = renew();
     later.disabled = view.back === 0;
-    own.every(15, async () => {
-      const [start, end] = [periodStart(view.by, view.back), periodStart(view.by, view.back - 1)];
-      name.textContent = localTime(start).slice(...VIEWS[view.by].name) + VIEWS[view.by].suffix;
-      const made = await measure(view.by, start, end).then(report, failure);
-      if (!own.ended) fill(content, made);
+    own.every(VIEWS[view.by].refresh, async () => {
+      const report = await get("/api/report", { ...view, zone }).catch((error) => error);
+      if (own.ended) return;
+      name.textContent = report.period ?? "";
+      fill(content, report instanceof Error ? failure(report) : draw(report));
     });
   }
+  function download(format) {
+    const href = urlOf(`/api/report${query({ ...view, zone, format })}`);
+    h("a", { href, download: `${plant.name} ${name.textContent.replace(":", "")}.${format}` }).click();
+  }
+  const files = Object.entries(FILES).map(([format, title]) =>
+    h("button", { onclick: () => download(format) }, icon("download"), title),
+  );
   const earlier = iconButton("earlier", "Earlier", () => change({ back: view.back + 1 }));
   const choices = Object.entries(VIEWS).map(([by, { title }]) => [by, title]);
   const grouping = tabs("Grouping", choices, view.by, (by) => change({ by, back: 0 }));
-  fill(root, toolbar("Energy", h("div.buttons", earlier, name, later), grouping), content);
+  fill(root, toolbar("Energy", h("div.buttons", earlier, name, later), grouping, files), content);
   change({});
 }

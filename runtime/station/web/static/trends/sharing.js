@@ -1,5 +1,5 @@
 // Taking a trend away, as a link or as a file.
-import { address, query } from "../lib/api.js";
+import { query, urlOf } from "../lib/api.js";
 import { h, save } from "../lib/dom.js";
 import { dateTimeText, durationText } from "../lib/format.js";
 import { plant } from "../lib/plant.js";
@@ -25,7 +25,7 @@ export async function download(tag, [start, end], format) {
   const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
   try {
     const asked = query({ tag, start, end, zone, format, every: every && `${every}s` });
-    const response = await fetch(address(`/api/history/export${asked}`));
+    const response = await fetch(urlOf(`/api/history/export${asked}`));
     if (!response.ok) throw new Error((await response.json()).detail);
     save(`${plant.name} ${dateTimeText(start).replaceAll(":", "")}.${format}`, await response.blob());
     if (every) toast(`The file has means over ${durationText(every)}; a shorter period gives every sample.`);

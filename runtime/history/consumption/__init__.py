@@ -1,0 +1,1 @@
+"""The consumption report: what each meter counted in a period, and what follows from that."""
