@@ -1,11 +1,15 @@
 """Loading a plant file."""
 
 import contextlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError, unknown
 from ..core.settings import TagName
+from .checks.rings import find_rings
+from .checks.slips import find_slips
+from .modules import classes_named, look_beside, sources_of
 from .plant import SYSTEM_TAGS, AlarmPlan, BlockPlan, Plant, find_all
 from .point_lists import listed_tags
 from .reading.document import Document, Where
@@ -19,8 +23,8 @@ from .wiring.constants import read_constants
 from .wiring.field import check_points, check_served, device_alarms, wire_devices, wire_simulator
 from .wiring.first_values import add_read_backs, wire_first_values
 from .wiring.frozen import claim_frozen_tags, wire_frozen
-from .wiring.rings import find_rings
 from .wiring.tag_table import AlreadyReported, TagTable
+from .wiring.totals import settle_totals
 
 BUNDLED_PLANTS = Path(__file__).parent / "plants"
 STARTER = Path(__file__).parent / "starter.yaml"
@@ -45,9 +49,16 @@ def find_plant(plant: str | Path, beside: Path = Path()) -> Path:
     raise InputError(f"there is no such file, and it is an {unknown('bundled plant', str(plant), bundled_plants())}")
 
 
-def load_plant(plant: str | Path) -> Plant:
-    """The plant at a path or with a bundled name. An `InputError` lists all its mistakes."""
-    return plant_from(Document(find_plant(plant)))
+def load_plant(plant: str | Path, *, needs_simulator: bool = True) -> Plant:
+    """The plant at a path or with a bundled name. An `InputError` lists all its mistakes.
+
+    Unless it `needs_simulator`, one that is not installed here is left out, with a warning.
+    """
+    document = Document(find_plant(plant))
+    assemble(document)
+    for warning in look_beside(document.path, classes_named(document.tree)):
+        document.warn((), warning)
+    return plant_from(document, needs_simulator)
 
 
 def assemble(document: Document) -> None:
@@ -61,7 +72,7 @@ def assemble(document: Document) -> None:
     expand_templates(document)
 
 
-def plant_from(document: Document) -> Plant:
+def plant_from(document: Document, needs_simulator: bool = True) -> Plant:
     assemble(document)
     read_constants(document)
     sections = {section: _section(document, section) for section in SECTIONS}
@@ -83,9 +94,10 @@ def plant_from(document: Document) -> Plant:
         table.add(tag, "the scan")
     add_read_backs(document, table)
     devices = wire_devices(document, sections["devices"], table)
-    simulator, actuated = wire_simulator(document, document.tree.get("simulator"), table)
+    simulator, actuated = wire_simulator(document, document.tree.get("simulator"), table, needs_simulator)
     watched = claim_frozen_tags(document, table)
     blocks = wire_blocks(document, sections["blocks"], tasks, table)
+    settle_totals(document, blocks, table)
     alarms = wire_alarms(document, sections["alarms"], blocks, tasks, table)
     alarms |= device_alarms(devices, tasks[0], table)
     periods = settings.tasks if settings else dict.fromkeys(tasks, 1.0)
@@ -98,6 +110,7 @@ def plant_from(document: Document) -> Plant:
     check_alarms_asked(document, alarms, sections["alarms"], table)
     for name in document.constants.keys() & table.slots.keys():
         document.report(("constants", name), "a tag has this name too; rename one of them")
+    table.check_guesses()
     table.finish()
     first_values = wire_first_values(document, table)
     check_points(document, devices, table)
@@ -108,8 +121,8 @@ def plant_from(document: Document) -> Plant:
     _check_written(document, table, [*blocks.values(), *alarms.values()])
     document.finish()
     assert settings
-    rings = find_rings(document, blocks, table)
-    return Plant(
+    classes = {*(plan.type for plan in blocks.values()), *(device.driver for device in devices.values())}
+    plant = Plant(
         document.path,
         document.text,
         document.files,
@@ -124,10 +137,14 @@ def plant_from(document: Document) -> Plant:
         alarms,
         trends,
         simulator,
-        rings,
+        find_rings(document, blocks, table),
         first_values,
-        tuple(sorted(set(document.warnings), key=lambda each: (each.file, each.line, each.message))),
+        sources_of([*classes, *([simulator.type] if simulator else ())]),
     )
+    for where, slip in find_slips(plant):
+        document.warn(where, slip)
+    warnings = sorted(set(document.warnings), key=lambda each: (each.file, each.line, each.message))
+    return replace(plant, warnings=tuple(warnings))
 
 
 def _section(document: Document, section: str) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from ..core.tags import NOT_WRITABLE, SIMULATOR_PREFIX, Tag, Value
 from ..drivers.driver import Address, Driver
 from ..simulators import Simulator
 from .expressions import Expression
+from .modules import Source
 from .reading.document import Where
 from .sections import AlarmEntry, PlantFile, SimulatorEntry
 
@@ -138,6 +139,7 @@ class Plant:
     simulator: SimulatorPlan | None
     rings: tuple[int, ...] = ()  # tags that stay bad once they are, as they feed themselves
     first_values: tuple[tuple[int, int], ...] = ()  # settings, each with the input that it starts from
+    sources: tuple[Source, ...] = ()  # of the user's own modules, as they were loaded
     warnings: tuple[Mistake, ...] = ()  # what is legal, but surely a slip
     retained_tags: list[tuple[int, Tag]] = field(init=False)
 

@@ -14,6 +14,8 @@ Role = Literal["operator", "engineer"]
 Source = Literal["input", "block", "setting", "constant", "simulator", "system"]
 
 SIMULATOR_PREFIX = "sim."
+#: What people write for true and false. They stay text, since they are usual labels too.
+SWITCH_WORDS = {"on": "true", "yes": "true", "off": "false", "no": "false"}
 #: A safe value that is no value: the output is handed back to its device. It never stands in a tag.
 RELINQUISH = "(relinquish)"
 FINITE = (-sys.float_info.max, sys.float_info.max)
@@ -63,7 +65,8 @@ class Tag:
                 raise Refused(f"{self.name}: {unknown('label', value, self.labels)}")
             return value
         if isinstance(value, bool) or not isinstance(value, int | float):
-            raise Refused(f"{self.name} takes a number, not {quoted(value)}")
+            switch = "; for a switch, write true or false" * (str(value).lower() in SWITCH_WORDS)
+            raise Refused(f"{self.name} takes a number, not {quoted(value)}{switch}")
         if not FINITE[0] <= value <= FINITE[1]:
             raise Refused(f"{self.name} takes a finite number")
         low, high = self.range or (-math.inf, math.inf)

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from ...core.errors import InputError
 from ...core.settings import Attachment
 from ..loader import assemble, plant_from
+from ..modules import classes_named
 from ..plant import AlarmPlan, BlockPlan, Plant
 from ..reading.document import Document
 
@@ -45,20 +46,15 @@ def load_successor(running: Plant, text: str, files: Mapping[str, str]) -> Plant
     """The plant in `text`. Any file that it names is taken from `files`, or else is the running plant's."""
     document = Document(Path(running.path.name), text, running.files | dict(files), sealed=True)
     # Importing a module runs it, which is more than a change of wiring should be able to do.
-    known = _classes_named(Document(running.path, running.text, running.files))
-    if strangers := _classes_named(document) - known:
-        raise InputError(f"{min(strangers)} is not loaded yet, and loading it needs a restart")
-    return replace(plant_from(document), path=running.path)
-
-
-def _classes_named(document: Document) -> set[str]:
+    before = Document(running.path, running.text, running.files)
+    assemble(before)
     assemble(document)
-    tree = document.tree
-    entries = [tree.get("simulator")]
-    for section in (tree.get("blocks"), tree.get("devices")):
-        entries += section.values() if isinstance(section, dict) else ()
-    names = [entry.get(key) for entry in entries if isinstance(entry, dict) for key in ("type", "driver", "model")]
-    return {name for name in (*names, entries[0]) if isinstance(name, str) and ":" in name}
+    if strangers := classes_named(document.tree) - classes_named(before.tree):
+        raise InputError(f"{min(strangers)} is not loaded yet, and loading it needs a restart")
+    plant = plant_from(document, needs_simulator=running.simulator is not None)
+    # The station imports the modules afresh, so only the running plant knows which code control has.
+    sources = {source.name: source for source in (*plant.sources, *running.sources)}
+    return replace(plant, path=running.path, sources=tuple(sources.values()))
 
 
 def compare(old: Plant, new: Plant) -> Comparison:
@@ -82,6 +78,7 @@ def compare(old: Plant, new: Plant) -> Comparison:
     for what, of in _FIXED.items():
         if of(old) != of(new):
             found.obstacles.append(f"a change of {what} needs a restart")
+    found.obstacles += [edited_module(source.name) for source in old.sources if source.edited()]
     altered = {each.name for each in found.differences if each.section == "block"}
     found.unchanged = new.blocks.keys() - altered
     constants = {
@@ -94,6 +91,10 @@ def compare(old: Plant, new: Plant) -> Comparison:
     driving = {*new.outputs, *(slot for slot in stepping if new.tags[slot].safe is not None)}
     found.may_step = [new.tags[slot].name for slot in sorted(driving & stepping)]
     return found
+
+
+def edited_module(name: str) -> str:
+    return f"{name} has been edited since it was loaded, and new Python code needs a restart"
 
 
 def _field_wiring(plant: Plant) -> object:

@@ -10,6 +10,7 @@ from ...core.errors import InputError
 from ..plant import Plant
 from ..reading.document import path_below
 from ..reading.text import as_saved
+from ..reading.yaml_tree import plain_spaces
 
 SCHEMA_FILE = "plant.schema.json"
 
@@ -40,7 +41,7 @@ def _with_schema(text: str, depth: int) -> str:
 
 
 def _including_from(folder: str, text: str) -> str:
-    root = YAML(typ="safe", pure=True).compose(text.replace("\xa0", " "))
+    root = YAML(typ="safe", pure=True).compose(plain_spaces(text))
     listed = next(value for key, value in root.value if key.value == "include")
     for node in reversed(listed.value if isinstance(listed.value, list) else [listed]):
         name = json.dumps(f"{folder}/{path_below(node.value.strip())}", ensure_ascii=False)

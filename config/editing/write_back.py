@@ -11,6 +11,7 @@ from ..plant import Plant
 from ..reading.document import Document
 from ..reading.includes import read_includes
 from ..reading.templates import names_made
+from ..reading.yaml_tree import plain_spaces
 from .changes import compare, load_successor
 
 _TOP = ""  # stands for the plant file among the names of its included files
@@ -62,7 +63,7 @@ def _pairs(node: Any) -> list[tuple[str, Any]]:
 
 def _block_entries(plant: Plant, text: str, tree: Mapping[str, Any]) -> Iterator[tuple[list[str], MappingNode]]:
     """Each block's entry in one file's text, with the names of the blocks that are made from it."""
-    root = YAML(typ="safe", pure=True).compose(text.replace("\xa0", " "))
+    root = YAML(typ="safe", pure=True).compose(plain_spaces(text))
     for name, entry in _pairs(_child(root, "blocks")):
         if name in plant.blocks:
             yield [name], entry

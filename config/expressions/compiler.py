@@ -1,14 +1,15 @@
 """Checking an expression's tree, and writing its code."""
 
 import ast
+import contextlib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import count, pairwise
 
 from ...core.errors import InputError, quoted, unknown
-from ...core.tags import Kind, Tag, Value, kind_of
+from ...core.tags import SWITCH_WORDS, Kind, Tag, Value, kind_of
 from .expression import PARTIAL, Expression
-from .syntax import parse
+from .syntax import number_with_unit, parse
 from .terms import Term, alike, check_comparable, guards_of, unit_of_sum
 
 DEEPEST_EXPRESSION = 40
@@ -147,11 +148,30 @@ class _Compiler:
     def _tag(self, node: ast.expr, table: str, reads: list[int]) -> Term:
         if not (isinstance(node, ast.Name) and node.id[0] == "N"):
             raise InputError("previous() takes the name of one tag")
-        slot, tag = self._lookup(self._words[int(node.id[1:])])
+        word = self._words[int(node.id[1:])]
+        try:
+            slot, tag = self._lookup(word)
+        except InputError as error:
+            raise InputError(self._not_a_tag(word) or str(error)) from None
         reads.append(slot)
         self.needs.append(slot)
         like = Term("", tag.kind, tag.unit, labels=tag.labels, name=tag.name)
         return self._maybe_bad(f"{table}[{self._argument(slot)}]", like)
+
+    def _not_a_tag(self, word: str) -> str:
+        """What an unknown name was meant to be, if that is plain."""
+        tags = []
+        for other in self._words[:100]:
+            with contextlib.suppress(Exception):  # each has a message of its own, in its turn
+                tags += [self._lookup(other)[1]] if other != word else []
+        labelled = [tag for tag in tags if tag.kind == "label"]
+        for tag in labelled:
+            if label := next((label for label in tag.labels if label.lower() == word.lower()), None):
+                return f"unknown tag {quoted(word)}; put a label of {tag.name} in quotes: {label!r}"
+        if word.lower() in SWITCH_WORDS:
+            meant = f"put a label in quotes: {word!r}" if labelled else f"write {SWITCH_WORDS[word.lower()]}"
+            return f"unknown tag {quoted(word)}; {meant}"
+        return number_with_unit(word)
 
     def _alarm(self, arguments: list[ast.expr]) -> Term:
         match arguments:

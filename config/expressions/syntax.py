@@ -6,6 +6,7 @@ import warnings
 
 from ...core.errors import InputError, quoted
 from ...core.tags import FINITE
+from ...core.units import parse_duration
 
 LONGEST_EXPRESSION = 2000  # characters
 
@@ -13,6 +14,7 @@ _TOKEN = re.compile(
     r"""(?P<text>'[^']*'|"[^"]*")|`(?P<odd>[^`]+)`|(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?![\w.])"""
     r"|(?P<name>\w+(?:\.\w+)*)(?P<call>\s*\()?|(?P<sign>\*\*|[<>=!]=|[-+*/%<>(),\s])|(?P<other>&&|\|\||.)"
 )
+_WITH_UNIT = re.compile(r"(?<![\w.])\d+(?:\.\d+)? ?(?!(?i:and|or|not|if|else|in)\b|[eE][-+]?\d)(?:[^\W\d_]+\b|%)")
 KEYWORDS = {"and": "and", "or": "or", "not": "not", "if": "if", "else": "else", "in": "in"}
 KEYWORDS |= {"true": "True", "false": "False"}
 _CORRECTIONS = {"=": "==", "&&": "and", "&": "and", "||": "or", "|": "or", "!": "not", "^": "**", "−": "-"}
@@ -29,12 +31,26 @@ def parse(text: str) -> tuple[ast.expr, list[str]]:
         with warnings.catch_warnings(action="ignore"):
             return ast.parse(source.strip(), mode="eval").body, words
     except (SyntaxError, RecursionError, MemoryError):
-        raise InputError(f"cannot read the expression {quoted(text)}; check its brackets and signs") from None
+        advice = next(filter(None, map(number_with_unit, _WITH_UNIT.findall(text))), "check its brackets and signs")
+        raise InputError(f"cannot read the expression {quoted(text)}; {advice}") from None
+
+
+def number_with_unit(text: str) -> str:
+    """Advice, if this is a number with a unit after it."""
+    if not _WITH_UNIT.fullmatch(text):
+        return ""
+    try:
+        seconds = f"{parse_duration(text):.10g}"
+    except InputError:
+        return f"{quoted(text)}: a number in an expression has no unit after it, and is in that of the tag beside it"
+    named = f"name it under `constants`, like `wait: {text}`"
+    return f"{quoted(text)}: a duration in an expression is a number of seconds; write {seconds}, or {named}"
 
 
 def _disguised(token: re.Match[str], words: list[str]) -> str:
     if other := token["other"]:
         advice = f"; write `{_CORRECTIONS[other]}`" if other in _CORRECTIONS else ""
+        advice += "; leave the unit out" * (other in "°℃")
         raise InputError(f"{quoted(other)} has no meaning in an expression{advice}")
     if token["number"]:
         if not float(token["number"]) <= FINITE[1]:

@@ -33,7 +33,7 @@ class Document:
         self.constants: dict[str, Value] = {}
         self.mistakes: list[Mistake] = []
         self.warnings: list[Mistake] = []
-        self.tree = parse_yaml(self.text, str(path))
+        self.tree = parse_yaml(self.text, str(path), self.warnings)
 
     def require_version(self, what: str, newest: int) -> None:
         """Stop at once unless this is a mapping in a version that we can read."""

@@ -91,7 +91,7 @@ class _Reader:
             text, path = document.attach(name), str(document.path.parent / name)
             document.included.append(name)
             self._characters += len(text)
-            tree = parse_yaml(text, path) if self._characters <= LARGEST_WHOLE else None
+            tree = parse_yaml(text, path, document.warnings) if self._characters <= LARGEST_WHOLE else None
             if not isinstance(tree, Mapping | None):
                 raise FileMistakes([Mistake(path, 1, "", "an included file holds sections, such as `tags:`")])
             self._values += count_values(tree)

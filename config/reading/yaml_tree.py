@@ -20,6 +20,10 @@ _HEXADECIMAL = re.compile(r"0x[0-9a-fA-F]{1,16}")
 _REAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 # Text pasted from a web page has no-break spaces where YAML needs plain ones.
 _PASTED_SPACES = re.compile(r"(?m)(?:^|(?<=[:,-]))[ \xa0]+")
+# A tab is only spacing, unless it indents a line or stands between quotes.
+_SPACING_TABS = re.compile(r"""(?m)(?P<kept>^[ \t]++(?=[^#\r\n])|(?<![\w])(?:"[^"\n]*"|'[^'\n]*'))|^[ \t]+|\t""")
+_CUT_SHORT = re.compile(r":? (#(?:[^\s#]| \d).*)")
+_TEXTS = ("text", "description", "guidance", "name", "title", "label")
 _HINTS = {
     "'%'": 'put the percent sign in quotes: "%"',
     "'\\t'": "indent with spaces, not tabs",
@@ -56,13 +60,22 @@ class Items(list[Any]):
         self.places: dict[int, Place] = {}
 
 
-def parse_yaml(text: str, file: str) -> Any:
+def plain_spaces(text: str) -> str:
+    """With spaces for the tabs and no-break spaces that YAML would refuse. Every character keeps its place."""
+    text = _PASTED_SPACES.sub(lambda spaces: " " * len(spaces[0]), text)
+    return _SPACING_TABS.sub(lambda found: found["kept"] or " " * len(found[0]), text) if "\t" in text else text
+
+
+def parse_yaml(text: str, file: str, warnings: list[Mistake] | None = None) -> Any:
     try:
-        return _Builder(_PASTED_SPACES.sub(lambda spaces: " " * len(spaces[0]), text), file).document()
+        return _Builder(plain_spaces(text), file, [] if warnings is None else warnings).document()
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         problem = str(error.problem or error.context)
         hint = next((f"; {hint}" for sign, hint in _HINTS.items() if sign in problem), "")
+        begun = text.split("\n")[error.context_mark.line :][:1] if error.context_mark else []
+        if "flow" in str(error.context) and any(re.search(r" #\S.*[]}]", line) for line in begun):
+            hint = "; ` #` starts a remark, so put a text that holds it in quotes"
         if error.context_mark and mark and error.context_mark.line != mark.line and "block" not in problem:
             hint += f" (it began on line {error.context_mark.line + 1})"
         mistake = Mistake(file, mark.line + 1 if mark else 1, "", f"this is not valid YAML: {problem}{hint}")
@@ -92,7 +105,8 @@ def scalar(text: str) -> Any:
 
 
 class _Builder:
-    def __init__(self, text: str, file: str) -> None:
+    def __init__(self, text: str, file: str, warnings: list[Mistake]) -> None:
+        self._text, self._warnings = text, warnings
         self._events: Iterator[Any] = YAML(typ="safe", pure=True).parse(text)
         self._file = file
         self._anchors: dict[str, tuple[Any, int, int]] = {}  # the value, its size and its depth
@@ -143,6 +157,14 @@ class _Builder:
         self._deepest = max(self._deepest, deepest_before)
         return value
 
+    def _check_remark(self, key: str, event: Any, value: str | None) -> None:
+        """In `text: Pump #2 has tripped`, YAML takes the end for a remark."""
+        end = event.end_mark.index
+        if (lost := _CUT_SHORT.match(self._text, end)) and (key in _TEXTS or lost[1][1].isdigit()):
+            kept = f"so the value is only {quoted(value)}" if value else "so the value is empty"
+            message = f"{quoted(lost[1].strip())} is taken as a remark, {kept}; put the whole value in quotes"
+            self._warnings.append(Mistake(self._file, event.end_mark.line + 1, key[:70], message))
+
     def _items(self, depth: int) -> Items:
         items = Items()
         while not isinstance(event := next(self._events), events.SequenceEndEvent):
@@ -156,7 +178,9 @@ class _Builder:
             if not isinstance(event, events.ScalarEvent):
                 self._value(event, depth + 1)  # so that too deep a nest is named as that
                 raise self._mistake(event, "a key must be a plain word")
-            key, value = str(event.value).strip(), self._value(next(self._events), depth + 1)
+            key, value = str(event.value).strip(), self._value(following := next(self._events), depth + 1)
+            if isinstance(following, events.ScalarEvent) and not following.style and isinstance(value, str | None):
+                self._check_remark(key, following if value else event, value)
             if key == "<<":
                 merged = value if isinstance(value, list) else [value]
                 if not all(isinstance(other, Mapping) for other in merged):

@@ -15,6 +15,7 @@ from ..catalogue import BLOCKS
 from ..expressions import tag_expression
 from ..plant import BlockPlan, Key, empty_ports, find_all
 from ..reading.document import Document, Where
+from .advice import block_known_as
 from .calendar import with_calendar
 from .order import execution_order
 from .tag_table import AlreadyReported, TagTable, check_name
@@ -92,7 +93,9 @@ class _Wiring:
         try:
             block_type = BLOCKS.find(entry["type"])
         except InputError as error:
-            document.report((*where, "type"), str(error))
+            ours = block_known_as(entry["type"])
+            message = f"unknown block {quoted(entry['type'])}; did you mean {ours!r}?" if ours else str(error)
+            document.report((*where, "type"), message)
             return None
         entry = with_calendar(document, block_type, entry)
         task = str(entry.get("task", self._tasks[0]))

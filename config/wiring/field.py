@@ -100,14 +100,23 @@ def device_alarms(devices: dict[str, DevicePlan], task: str, table: TagTable) ->
     return alarms
 
 
-def wire_simulator(document: Document, written: Any, table: TagTable) -> tuple[SimulatorPlan | None, list[int]]:
+def wire_simulator(
+    document: Document, written: Any, table: TagTable, needed: bool
+) -> tuple[SimulatorPlan | None, list[int]]:
     """The simulator's plan, and the slots of the tags that drive its actuators."""
     if written is None:
         return None, []
     keys = {"model": written} if isinstance(written, str) else written
     with document.at("simulator", "model"):
         if entry := document.validate(SimulatorEntry, keys, ("simulator",)):
-            model = SIMULATORS.find(entry.model)
+            try:
+                model = SIMULATORS.find(entry.model)
+            except InputError as error:
+                if needed:
+                    raise
+                document.warn(("simulator", "model"), f"{error}. The devices need no simulator, so it is left out")
+                table.simulator_left_out = True
+                return None, []
             if parameters := document.validate(model.Parameters, entry.parameters, ("simulator", "parameters")):
                 plan = SimulatorPlan(model, entry, parameters)
                 return plan, _join(document, plan, table)

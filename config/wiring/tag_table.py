@@ -14,6 +14,7 @@ from ..sections import TagEntry
 
 MOST_TAGS = 200_000
 _NAME = re.compile(r"\w[\w-]*(\.[\w-]+)*")
+_HYPHENATED = re.compile(r"""`[^`]*`|'[^']*'|"[^"]*"|(?<![\w.])([\w.]+(?:-[\w.]+)+)""")
 _RESERVED = (SIMULATOR_PREFIX, "system.")
 
 
@@ -38,6 +39,8 @@ class TagTable:
         self.open_kinds: set[int] = set()  # slots whose kind nothing has settled yet
         self.broken: set[str] = set()  # tags and blocks whose own mistakes are already reported
         self.alarms_asked: list[tuple[Where, str]] = []  # by alarm(), which may come before the alarm is wired
+        self.simulator_left_out = False
+        self._guesses: list[tuple[Where, int]] = []  # tags that were read as numbers before their kind was known
 
     def add(self, tag: Tag, writer: str = "") -> int:
         if len(self.tags) >= MOST_TAGS:
@@ -113,6 +116,8 @@ class TagTable:
         if name.startswith(CLOCK_PREFIX) and CLOCK_TIME not in self.slots:
             for tag in CLOCK_TAGS:
                 self.add(tag, "the clock")
+        if self.simulator_left_out and name.startswith(SIMULATOR_PREFIX) and name not in self.slots:
+            self.add(Tag(name, source="simulator"), "the simulator")  # for a trend, in which it is always bad
         owners = (name.rpartition(".")[0], name.partition(".")[0])  # its block, or the simulator
         if name in self.broken or (name not in self.slots and not self.broken.isdisjoint(owners)):
             raise AlreadyReported
@@ -126,26 +131,60 @@ class TagTable:
 
     def expression(self, written: object, where: Where, kind: Kind | None = None) -> Expression | None:
         """What was written for an input, or None with the mistake noted."""
+        unsettled: list[int] = []
+
+        def lookup(name: str) -> tuple[int, Tag]:
+            slot, tag = self.lookup(name)
+            if slot in self.open_kinds and tag.source == "block":
+                unsettled.append(slot)
+            return slot, tag
+
         try:
             if isinstance(written, bool | int | float):
                 found = literal_expression(Tag("this", kind_of(written)).accept(written))
             elif not isinstance(written, str) or not written.strip():
                 raise InputError(f"must be a tag, a value or an expression, not {quoted(written)}")
             elif written.strip() in self.slots:
-                found = tag_expression(*self.lookup(written.strip()))
+                found = tag_expression(*lookup(written.strip()))
             else:
-                found = compile_expression(written, self.lookup, None, self.document.constants, "dt" not in self.slots)
+                self._check_hyphens(written, where)
+                found = compile_expression(written, lookup, None, self.document.constants, "dt" not in self.slots)
                 self.alarms_asked += [(where, name) for name in found.alarms]
             if kind and found.kind != kind:
                 raise InputError(f"needs a {kind}, but {quoted(found.text)} is a {found.kind}")
             if found.constant and found.bind(())() is None:
                 raise InputError(f"{quoted(found.text)} has no value")
+            self._guesses += [(where, slot) for slot in unsettled]
             return found
         except InputError as error:
-            self.document.report(where, str(error))
+            of_kind = unsettled and "number" in str(error)
+            self.document.report(where, f"{error}. {self._guessed(unsettled[0])}" if of_kind else str(error))
         except AlreadyReported:
             pass
         return None
+
+    def _check_hyphens(self, text: str, where: Where) -> None:
+        """`TT-101` is a subtraction, which is seldom meant if a tag has that name."""
+        for name in _HYPHENATED.findall(text) if "-" in text else ():
+            if name in self.slots:
+                advice = f"{name} is read as a subtraction; to name the tag, use backticks: `{name}`"
+                parts = [part for part in name.split("-") if not part.isdigit()]
+                if not all(part in self.slots or part in self.document.constants for part in parts):
+                    raise InputError(f"{advice}, with the whole expression in quotes if it starts so")
+                self.document.warn(where, advice)
+
+    def _guessed(self, slot: int, kind: str = "boolean") -> str:
+        name = self.tags[slot].name
+        cause = f"{name} is read here before the block that writes it is checked, so it is taken for a number"
+        return f"{cause}; if it is not, declare it under `tags`, like `{name}: {{kind: {kind}}}`"
+
+    def check_guesses(self) -> None:
+        """Say where a tag was wrongly taken for a number. That is the likely cause of any mistake downstream."""
+        failed = bool(self.document.mistakes)
+        for where, slot in self._guesses:
+            if (kind := self.tags[slot].kind) != "number":
+                message = self._guessed(slot, kind).replace("if it is not,", f"it is a {kind}, so")
+                (self.document.report if failed else self.document.warn)(where, message)
 
     def finish(self) -> None:
         """Check first and safe values, now that every kind is known."""

@@ -77,7 +77,7 @@ def run(
     from ....config import load_plant
     from ...field.devices import DeviceField
 
-    loaded = load_plant(plant)
+    loaded = load_plant(plant, needs_simulator=False)
     data = data or default_folder(loaded.name)
     serving = _serving(data, host, allow_host or [], tls, tls_cert, tls_key)
     run_live(loaded, DeviceField(loaded), port, data, serving=serving)
@@ -114,6 +114,8 @@ def run_live(
     from ...support.logs import start_logging
 
     start_logging()
+    for warning in plant.warnings:
+        log.warning("%s", warning)
     serving = serving or Serving()
     serving.bequeath()
     if not serving.certificate and not is_loopback(serving.host):

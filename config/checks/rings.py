@@ -6,8 +6,8 @@ from ...controllers import Block
 from ...controllers.blocks.dynamics import DeadTime, Lag
 from ..plant import BlockPlan
 from ..reading.document import Document
-from .order import strong_components
-from .tag_table import TagTable
+from ..wiring.order import strong_components
+from ..wiring.tag_table import TagTable
 
 
 def find_rings(document: Document, blocks: Mapping[str, BlockPlan], table: TagTable) -> tuple[int, ...]:
