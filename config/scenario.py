@@ -15,7 +15,8 @@ from .loader import BUNDLED_PLANTS, bundled_plants, find_plant, load_plant
 from .observed import Observed
 from .plant import Plant
 from .reading.document import Document, Where
-from .start import start_of
+from .start import start_of, weather_from
+from .tables import TableOptions
 from .weather import Weather, read_weather
 
 SCENARIO_VERSION = 1
@@ -59,6 +60,8 @@ class ScenarioFile(Settings):
     """Of the sensors' noise."""
     weather: str | None = None
     """A weather file, from this file's folder."""
+    weather_table: TableOptions | None = None
+    """What that file leaves open, such as `{zone: Europe/Berlin, decimal: comma}`."""
     weather_start: str | None = None
     """The date in it at which to start, if that is not `clock`."""
     clock: str | None = None
@@ -139,16 +142,18 @@ def load_scenario(path: Path, plants: dict[Path, Plant] | None = None) -> Scenar
         plant_path = entry and find_plant(entry.plant, path.parent)
     with document.at("weather"):
         if entry and entry.weather:
-            weather = read_weather(path.parent / entry.weather)
-            date = entry.weather_start or (weather.origin is not None and entry.clock)
-            weather = weather.starting(date) if date else weather
+            weather = read_weather(path.parent / entry.weather, None, entry.weather_table)
+            weather = weather.starting(entry.weather_start) if entry.weather_start else weather
     document.finish()
     assert entry and plant_path
     if plant_path not in plants:
         plants[plant_path] = load_plant(plant_path)
 
     with document.at("clock"):
-        start_of(plants[plant_path].settings.site, entry.clock)
+        site = plants[plant_path].settings.site
+        start_of(site, entry.clock)
+        if weather and not entry.weather_start:
+            weather = weather_from(site, weather, entry.clock)
     checker = _Checker(document, plants[plant_path])
     start = checker.writes(entry.start, ("start",))
     always = [checker.check(condition, ("always", place)) for place, condition in enumerate(entry.always)]

@@ -18,8 +18,9 @@ def start_of(
 ) -> float:
     """The moment of time zero: the one `given`, or else the weather's, or else the usual one."""
     if given is None:
-        dated = weather.origin if weather else None
-        return site.moment(USUAL_START if dated is None else _EPOCH + timedelta(seconds=dated))
+        if weather is None or weather.origin is None:
+            return site.moment(USUAL_START)
+        return weather.start if _same_clock(site, weather) else site.moment(_EPOCH + timedelta(seconds=weather.origin))
     text = str(given).strip()
     times = parse_times([text], order)
     if not times.dated:
@@ -34,3 +35,17 @@ def start_of(
     if site.local(moment).replace(tzinfo=None) != shown:
         raise InputError(f"there is no {shown:%Y-%m-%d %H:%M} in {site.zone}, as the clocks go forward then")
     return moment
+
+
+def weather_from(site: Site, weather: Weather, date: str | None, order: str | None = None) -> Weather:
+    """The weather from a date and time at the site on. One with no dates starts at its first row."""
+    if date is None or weather.origin is None:
+        return weather
+    if _same_clock(site, weather):
+        date = site.local(start_of(site, date, order=order)).isoformat()
+    return weather.starting(date, order)
+
+
+def _same_clock(site: Site, weather: Weather) -> bool:
+    """Whether both say how they stand to UTC. Otherwise the weather's times are taken as the site's."""
+    return weather.utc_offset is not None and "zone" in site.model_fields_set

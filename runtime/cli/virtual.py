@@ -48,24 +48,38 @@ def simulate(
     decimal: options.Decimal = None,
     date_order: options.DateOrder = None,
     sheet: options.Sheet = None,
+    zone: options.Zone = None,
+    time_unit: options.TimeUnit = None,
+    no_value: options.NoValue = None,
 ) -> None:
     """Run a plant on its simulator, as fast as it will go."""
     from ...config import load_plant
-    from ...config.start import start_of
+    from ...config.start import start_of, weather_from
     from ...config.weather import read_weather
     from ..simulation.batch import Batch, parse_change
     from ..support.files import replacing
     from ..support.terminal import progress_bar
 
     loaded, seconds, outdoors = load_plant(plant), duration_option("--for", duration), None
-    table = table_options(encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order, sheet=sheet)
+    table = table_options(
+        encoding=encoding,
+        delimiter=delimiter,
+        decimal=decimal,
+        date_order=date_order,
+        sheet=sheet,
+        zone=zone,
+        time_unit=time_unit,
+        no_value=no_value,
+    )
+    site = loaded.settings.site
     if weather:
         outdoors = read_weather(weather, weather_column, table)
-        if date := weather_start or (outdoors.origin is not None and start):
-            outdoors = outdoors.starting(date, table.date_order)
+        if weather_start:
+            outdoors = outdoors.starting(weather_start, table.date_order)
+        else:
+            outdoors = weather_from(site, outdoors, start, table.date_order)
     elif weather_start:
         raise InputError("--weather-start chooses a date in the weather, so it needs --weather")
-    site = loaded.settings.site
     try:
         clock = site.local(start_of(site, start, outdoors, table.date_order))
     except InputError as error:

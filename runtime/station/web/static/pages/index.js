@@ -6,6 +6,7 @@ export const pages = [
   { path: "overview", title: "Overview", icon: "overview" },
   { path: "blocks", title: "Control", icon: "blocks", offered: () => Object.keys(plant.block_types).length > 0 },
   { path: "alarms", title: "Alarms", icon: "alarms" },
+  { path: "schedules", title: "Schedules", icon: "schedules", offered: () => "schedule" in plant.block_types },
   { path: "trends", title: "Trends", icon: "trends" },
   { path: "energy", title: "Energy", icon: "energy", offered: () => plant.energy.length > 0 },
   { path: "journal", title: "Journal", icon: "journal" },

@@ -3,6 +3,7 @@ import { get, route } from "../lib/api.js";
 import { h, refill } from "../lib/dom.js";
 import { durationText } from "../lib/format.js";
 import { learn } from "../lib/plant.js";
+import { schedule } from "../schedules/schedule.js";
 import { openDrawer } from "../shell/drawer.js";
 import { acknowledgeButton, alarmMark, isUnder, standing } from "../widgets/alarms.js";
 import { commandButton, confirm, send } from "../widgets/commands.js";
@@ -13,7 +14,7 @@ import { blockTitle } from "./ports.js";
 import { protection } from "./protection.js";
 import { sequence } from "./sequence.js";
 
-const SPECIAL = new Map(Object.entries({ pid, sequence, "cause-and-effect": protection }));
+const SPECIAL = new Map(Object.entries({ pid, schedule, sequence, "cause-and-effect": protection }));
 
 export function openBlocks(names) {
   openDrawer(names.length > 1 ? "Faceplates" : "Faceplate", async (scope) => {
