@@ -1,6 +1,8 @@
 """A state machine."""
 
+import json
 from dataclasses import replace
+from typing import Any
 
 from pydantic import Field
 
@@ -8,13 +10,22 @@ from ...core.errors import InputError, unknown
 from ...core.settings import Condition, Settings
 from ...core.units import Duration
 from .. import Block, Output, Parameter, State
+from ..batches import ABORTED, COMPLETED, INTERRUPTED, Batch, Run
 from ..declarations import Declaration
 from .logic import TIME_TOLERANCE
+
+BACK, RESTART = "back", "heatloop was restarted"
+_OWN_FIGURES: dict[str, dict[str, Any]] = {
+    "number": {"kind": "number", "description": "Number of the present batch, or the last"},
+    "count": {"kind": "number", "description": "Batches completed"},
+    "refused": {"kind": "boolean", "description": "The chosen recipe cannot be started"},
+    "recipe_in_use": {"kind": "label", "description": "Recipe of the present batch, or the next"},
+}
 
 
 class Transition(Settings):
     to: str
-    """The next step."""
+    """The next step. `back` is the step that led to this one, unless a step has that name."""
     when: Condition | None = None
     """It is taken while this is true, and never while it is bad."""
     held_for: Duration = Field(0.0, alias="for")
@@ -42,7 +53,7 @@ class Step(Settings):
 class Sequence(Block):
     """Steps that each set some outputs, and transitions between them. It moves at most one step in a scan.
 
-    The first step is where it starts.
+    The first step is where it starts. With `batch` it takes recipes, and leaves a record of each batch.
     """
 
     type_name = "sequence"
@@ -50,15 +61,23 @@ class Sequence(Block):
     state: str = Output("The present step")
     elapsed: float = Output("Time in this step", unit="s", default=0.0)
     out: dict[str, bool | float] = Output("One for each of `defaults`")
+    figures: dict[str, bool | float | str | None] = Output(
+        "With `batch`: each of its `values` and `amounts`; the batch's `number`; the `count` of completed batches; "
+        "`recipe_in_use`; and `refused`, true while the chosen recipe cannot be started",
+        lasting=True,
+    )
     steps: dict[str, Step] = Parameter("The steps by name", min_length=1)
     defaults: dict[str, bool | float] = Parameter("Each output, and its value unless a step sets it", default={})
     interrupts: tuple[Interrupt, ...] = Parameter("Jumps that come before a step's own transitions", default=())
     resume: bool = Parameter("Whether it carries on in the same step after a short stop", default=False)
+    batch: Batch | None = Parameter("Recipes, and what to record of each batch", default=None)
     held: dict[str, float] = State({})  # s for which each of this step's conditions has been true
+    before: str = State("", lasting=True)  # the step that led to this one
+    run: Run | None = State(None, lasting=True)
 
     def prepare(self) -> None:
         named = [name for jump in self.interrupts for name in (jump.to, *jump.sources)]
-        named += [transition.to for step in self.steps.values() for transition in step.next]
+        named += [transition.to for step in self.steps.values() for transition in step.next if transition.to != BACK]
         for name in named:
             if name not in self.steps:
                 raise InputError(unknown("step", name, self.steps))
@@ -71,30 +90,62 @@ class Sequence(Block):
         if self.state not in self.steps:
             self.state, self.elapsed, self.held = next(iter(self.steps)), 0.0, {}
         self._take_up_step()
+        self._prepare_batch()
+
+    def _prepare_batch(self) -> None:
+        batch, self._refusal = self.batch, ""
+        if batch is None:
+            self.figures, self.run = {}, None
+            return
+        batch.check(self.steps, self.defaults)
+        self._idle = batch.idle or (next(iter(self.steps)),)
+        first = {"number": 0.0, "count": 0.0, "refused": False, "recipe_in_use": None}
+        first |= dict.fromkeys(batch.values) | dict.fromkeys(batch.amounts, 0.0)
+        self.figures = {key: self.figures.get(key, value) for key, value in first.items()}
 
     def describe(self, port: str, key: str | None = None) -> Declaration:
         declared = super().describe(port, key)
+        if key is not None and port == "figures" and self.batch:
+            if own := (self.batch.values | self.batch.amounts).get(key):
+                return replace(declared, kind="number", unit=own.unit, description=own.description)
+            return replace(declared, **_OWN_FIGURES[key])
         if key is not None:
             return replace(declared, kind="boolean" if isinstance(self.defaults[key], bool) else "number")
         return replace(declared, labels=tuple(self.steps)) if port == "state" else declared
 
     def restarted(self) -> None:
-        if not self.resume:
+        if self.run and self.batch:
+            self._recover(self.batch, self.run)
+        elif not self.resume:
             self._enter(next(iter(self.steps)))
+
+    def clear_totals(self) -> None:
+        if self.batch:
+            self.figures |= {"number": float(bool(self.run)), "count": 0.0}
+            if self.run:
+                self.run.number = 1
 
     def step(self, dt: float) -> None:
         self.elapsed += dt
+        if self.batch:
+            self._follow_batch(self.batch, dt)
         for jump in self._interrupts:
             if jump.when.read() is not False:
-                return self._enter(jump.to)
+                return self._enter(jump.to, jump.when.text)
         for key, transition in self._transitions:
             if transition.when and not transition.when.read():
                 self.held.pop(key, None)
                 continue
             held = self.held[key] = self.held[key] + dt if key in self.held else 0.0
             if held >= transition.held_for - TIME_TOLERANCE and self.elapsed >= transition.after - TIME_TOLERANCE:
-                return None if self._is_held() else self._enter(transition.to)
+                return None if self._is_held() else self._take(transition, dt)
         return None
+
+    def _take(self, transition: Transition, dt: float) -> None:
+        to = next(step for step in (transition.to, self.before, *self.steps) if step in self.steps)
+        if self.batch and not self.run and to not in self._idle and not self._begin(self.batch, dt):
+            return
+        self._enter(to, transition.when.text if transition.when else "its time was up")
 
     def _is_held(self) -> bool:
         """Whether an interrupt would bring it straight back, after one scan with the next step's outputs."""
@@ -102,11 +153,18 @@ class Sequence(Block):
             jump.to == self.state and not jump.sources and jump.when.read() is not False for jump in self.interrupts
         )
 
-    def _enter(self, step: str) -> None:
+    def _enter(self, step: str, cause: str = "") -> None:
         if step != self.state:
             self.announce(f"{self.state} → {step}")
+            self.before = self.state
         self.state, self.elapsed, self.held = step, 0.0, {}
         self._take_up_step()
+        batch, run = self.batch, self.run
+        if batch and run and step in self._idle:
+            self._end(batch, run)
+        elif batch and run:
+            told = batch.hold_cause.read() if batch.hold_cause and cause != RESTART else None
+            run.enter(batch, step, told or cause)
 
     def _take_up_step(self) -> None:
         step = self.steps[self.state]
@@ -117,3 +175,49 @@ class Sequence(Block):
         self._interrupts = [
             jump for jump in self.interrupts if jump.to != self.state and self.state in (jump.sources or self.steps)
         ]
+
+    def _follow_batch(self, batch: Batch, dt: float) -> None:
+        if self.run and self.run.step != self.state:  # only its lasting state came back, or its step is gone
+            self._recover(batch, self.run)
+        if run := self.run:
+            run.measure(batch, dt)
+            self.figures |= {name: run.amounts[name] for name in batch.amounts if name in run.amounts}
+            return
+        try:
+            (recipe, values), refusal = batch.chosen(), ""
+        except InputError as error:
+            (recipe, values), refusal = (None, dict.fromkeys(batch.values)), str(error)
+        if refusal and not self._refusal:
+            self.announce(f"no batch can start: {refusal}")
+        self._refusal = refusal
+        self.figures |= values | {"recipe_in_use": recipe, "refused": bool(refusal)}
+
+    def _begin(self, batch: Batch, dt: float) -> bool:
+        if self._refusal:
+            return False
+        number = int(self.figures["number"] or 0) + 1
+        run = self.run = Run(number, *batch.chosen())
+        meters = {name: amount.meter.read() for name, amount in batch.amounts.items() if amount.meter}
+        run.counts = {name: count for name, count in meters.items() if count is not None}
+        self.figures |= dict.fromkeys(batch.amounts, 0.0) | {"number": float(number)}
+        told = f"batch {number} started" + (f" with recipe {run.recipe}" if run.recipe else "")
+        self.announce(told, json.dumps(run.record(batch, finished=False) | {"scan": dt}))
+        return True
+
+    def _end(self, batch: Batch, run: Run) -> None:
+        if run.step == batch.hold and run.outcome == COMPLETED:
+            run.outcome = ABORTED
+        run.outcome = batch.outcomes.get(self.state, run.outcome)
+        self.figures["count"] = float(self.figures["count"] or 0) + (run.outcome == COMPLETED)
+        self.announce(f"batch {run.number} {run.outcome}", json.dumps(run.record(batch, finished=True)))
+        self.run = None
+
+    def _recover(self, batch: Batch, run: Run) -> None:
+        """After a stop in mid-batch: hold it if there is a step for that, else carry on or give it up."""
+        run.note_stop(batch)
+        if batch.hold and run.step in self.steps:
+            self.state = run.step
+            self._enter(batch.hold, RESTART)
+        elif not (self.resume and self.state == run.step):
+            run.outcome = INTERRUPTED
+            self._enter(self._idle[0])
