@@ -13,10 +13,10 @@ _LAST_ANSWERS = 0.1  # s for commands that have just been stored to be answered
 _CATCHING_UP = 250  # pauses of 20 ms
 
 
-async def serve(link: socket.socket, listener: socket.socket) -> None:
+async def serve(link: socket.socket, listener: socket.socket, calls_out: bool) -> None:
     reader, writer = await asyncio.open_connection(sock=link)
     with contextlib.suppress(ConnectionError):
-        station = Station(await receive(reader), writer, listener)
+        station = Station(await receive(reader), writer, listener, calls_out)
         async with station.history.running(), asyncio.TaskGroup() as group:
             # If any of these fails, the station ends, and control starts another.
             jobs = [group.create_task(job) for job in (station.report_progress(), _serve_clients(station))]
@@ -25,6 +25,9 @@ async def serve(link: socket.socket, listener: socket.socket) -> None:
             await asyncio.sleep(_LAST_ANSWERS)
             for job in jobs:
                 job.cancel()
+        listener.close()
+        for farewell in station.farewells:
+            await farewell()
     writer.close()
 
 

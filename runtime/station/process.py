@@ -7,7 +7,8 @@ import socket
 from ..support.logs import start_logging
 
 
-def run_station(link: socket.socket, listener: socket.socket) -> None:
+def run_station(link: socket.socket, listener: socket.socket, calls_out: bool = False) -> None:
+    """Only with `calls_out` does it send anything to the plant file's recipients, so that no test wakes anyone."""
     # A terminal or a service manager signals both processes. Control decides when this one stops.
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         if number := getattr(signal, name, None):
@@ -15,4 +16,4 @@ def run_station(link: socket.socket, listener: socket.socket) -> None:
     start_logging()
     from .lifetime import serve
 
-    asyncio.run(serve(link, listener))
+    asyncio.run(serve(link, listener, calls_out))

@@ -3,11 +3,12 @@
 import asyncio
 import contextlib
 import logging
+import multiprocessing
 import os
 import socket
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
@@ -19,6 +20,7 @@ from ..scan.link import Briefing, Health, Numbered, Progress, Stop, receive, sen
 log = logging.getLogger(__name__)
 REPLY_PATIENCE, CHANGE_PATIENCE = 10.0, 50.0  # s, beyond one period; a large plant file is slow to load
 LONGEST_SILENCE = 2.0  # s; control reports its health every second, however slowly it scans
+_DYING = 1.0  # s from a process closing its sockets to its being gone
 _VERSION = version("heatloop")
 
 
@@ -27,8 +29,11 @@ class NoAnswer(Exception):
 
 
 class Station:
-    def __init__(self, briefing: Briefing, writer: asyncio.StreamWriter, listener: socket.socket) -> None:
+    def __init__(
+        self, briefing: Briefing, writer: asyncio.StreamWriter, listener: socket.socket, calls_out: bool = False
+    ) -> None:
         self.listener = listener  # for the web
+        self.calls_out = calls_out
         self.plant, self.data, self.simulated = briefing.plant, briefing.data, briefing.simulated
         self.history = Recorder(briefing, self.set_alarm)
         #: The newest frame. Use `current()` for anything that a person or a client will take as live.
@@ -37,6 +42,10 @@ class Station:
         self.listeners: list[Callable[[Frame], None]] = []
         #: Further sections of the health report, each with an `ok`.
         self.health_sources: dict[str, Callable[[], dict[str, Any]]] = {"history": self.history.health}
+        #: Each is awaited at the very end, when the ports and the history are free for another station.
+        self.farewells: list[Callable[[], Awaitable[None]]] = []
+        #: Whether control has died, or has ended this station in good order. None while it has done neither.
+        self.control_died: bool | None = None
         self.ready = asyncio.Event()  # set at the first frame
         self.serving = False
         self._writer = writer
@@ -55,10 +64,15 @@ class Station:
                 else:
                     self._take(message)
                 await asyncio.sleep(0)  # a backlog must not starve the clients
+            self.control_died = bool(self.control_died)
         self._left_alone = True
         for awaited in self._awaited.values():
             if not awaited.done():
                 awaited.set_exception(TimeoutError())
+        # Control also hangs up on a station that has stalled, so a closed link alone proves nothing.
+        if self.control_died is None and (control := multiprocessing.parent_process()):
+            await asyncio.to_thread(control.join, _DYING)
+            self.control_died = None if control.is_alive() else True
 
     def _take(self, message: Numbered) -> None:
         content = message.content
@@ -67,6 +81,8 @@ class Station:
                 awaited.set_result(content)
             return
         self.history.add(message.number, content)
+        if not content.values and any(event.text.startswith("control has failed") for event in content.events):
+            self.control_died = True
         if content.values:  # without them, it brings only the events of a frame that was dropped
             # One from the backlog is not live, however lately it came.
             self.frame, self._arrived = content, time.monotonic() - max(time.time() - content.stamp, 0.0)
@@ -90,6 +106,11 @@ class Station:
         """Journal something that control never hears of, such as a log-in."""
         log.info("%s: %r %s %r", event.who, event.subject, event.action, event.text)
         self.history.note(event)
+
+    @property
+    def control_started(self) -> float | None:
+        """It tells this run of control from another."""
+        return self._control_health.get("started")
 
     @property
     def speed(self) -> float:
