@@ -16,6 +16,7 @@ from .reading.document import Document, Where
 from .reading.includes import read_includes
 from .reading.templates import SECTIONS, expand_templates
 from .sections import PLANT_VERSION, PlantFile, TagEntry
+from .services.callout import check_callout
 from .wiring.alarms import check_alarms_asked, wire_alarms
 from .wiring.blocks import wire_blocks
 from .wiring.calendar import clock_alarm
@@ -116,6 +117,7 @@ def plant_from(document: Document, needs_simulator: bool = True) -> Plant:
     check_points(document, devices, table)
     if settings:
         check_served(document, settings.servers, table)
+        check_callout(document, settings.callout, alarms)
     _extend_protection(table, blocks, alarms)
     outputs = sorted({*actuated, *(slot for device in devices.values() for slot in device.outputs)})
     _check_written(document, table, [*blocks.values(), *alarms.values()])

@@ -10,6 +10,7 @@ from ..core.settings import Condition, Settings
 from ..core.tags import Kind, Role
 from ..core.units import Duration, Limits, Period, Unit
 from .campaign import CampaignEntry
+from .services.callout import Recipients
 from .services.dashboard import Dashboard
 from .services.history import Export, History
 from .services.servers import Servers
@@ -163,6 +164,8 @@ class PlantFile(Settings):
     """What the embedded history keeps."""
     export: Export | None = None
     """Where the history is sent on to."""
+    callout: Recipients = {}
+    """Who is told of alarms, by name."""
     servers: Servers = Servers()
     """Modbus and OPC UA servers, for a SCADA system."""
     campaign: CampaignEntry | None = None

@@ -5,6 +5,7 @@ import os
 import re
 import socket
 import sys
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -33,6 +34,7 @@ AllowHost = Annotated[list[str] | None, typer.Option(metavar="NAME", help="A fur
 Tls = Annotated[bool, typer.Option("--tls", help="Serve HTTPS, with a self-signed certificate unless one is given.")]
 Certificate = Annotated[Path | None, typer.Option(help="Serve HTTPS with this PEM certificate chain.")]
 Key = Annotated[Path | None, typer.Option(help="Its PEM key, unless that is in the same file.")]
+Callout = Annotated[bool, typer.Option(help="Whether alarms are sent to the plant file's `callout` recipients.")]
 
 
 @commands.command()
@@ -46,6 +48,7 @@ def demo(
     tls: Tls = False,
     tls_cert: Certificate = None,
     tls_key: Key = None,
+    callout: Callout = False,
 ) -> None:
     """Run a plant live on its simulator, with the dashboard."""
     from ....config import load_plant
@@ -59,7 +62,7 @@ def demo(
     serving = _serving(data, host, allow_host or [], tls, tls_cert, tls_key)
     if loaded.devices and not loaded.simulator:
         print(f"{loaded.name} has no simulator, so its inputs are bad. `rig` and `run` can try it.", file=sys.stderr)
-    run_live(loaded, SimulatedField(loaded), port, data, speed, serving)
+    run_live(loaded, SimulatedField(loaded), port, data, speed, serving, callout)
 
 
 @commands.command()
@@ -72,6 +75,7 @@ def run(
     tls: Tls = False,
     tls_cert: Certificate = None,
     tls_key: Key = None,
+    callout: Callout = True,
 ) -> None:
     """Run a plant live on its devices, with the dashboard."""
     from ....config import load_plant
@@ -80,7 +84,7 @@ def run(
     loaded = load_plant(plant, needs_simulator=False)
     data = data or default_folder(loaded.name)
     serving = _serving(data, host, allow_host or [], tls, tls_cert, tls_key)
-    run_live(loaded, DeviceField(loaded), port, data, serving=serving)
+    run_live(loaded, DeviceField(loaded), port, data, serving=serving, callout=callout)
 
 
 def default_folder(name: str) -> Path:
@@ -106,7 +110,13 @@ def _serving(
 
 
 def run_live(
-    plant: "Plant", field: "Field", port: int, data: Path, speed: float = 1.0, serving: "Serving | None" = None
+    plant: "Plant",
+    field: "Field",
+    port: int,
+    data: Path,
+    speed: float = 1.0,
+    serving: "Serving | None" = None,
+    callout: bool = False,
 ) -> None:
     from ...control.control import Control, run_until_signalled
     from ...station.process import run_station
@@ -124,7 +134,7 @@ def run_live(
     with _listen(serving.host, port) as listener:
         address = serving.url(listener.getsockname()[1])
         run_until_signalled(
-            lambda: Control(plant, field, data, run_station, listener, speed),
+            lambda: Control(plant, field, data, partial(run_station, calls_out=callout), listener, speed),
             lambda: print(
                 f"{plant.name} is running at {address} with its data in {data}. Ctrl-C stops it.", flush=True
             ),
