@@ -58,7 +58,8 @@ class _Trial:
         self._alarms: dict[str, Raised] = {}
         self._old = {status.name for status in run.frame.alarms if status.active}
         if case.counts_false_alarms:
-            self._alarms = {status.name: Raised(status.name, -self._zero, status.text) for status in run.frame.alarms}
+            told = [status for status in run.frame.alarms if status.state in ("unacknowledged", "returned")]
+            self._alarms = {status.name: Raised(status.name, -self._zero, status.text) for status in told}
         self._frames: list[Frame] | None = [run.frame] if traced else None
         self._looks, self._stride = 0, 1
         run.on_event = self._note
