@@ -25,9 +25,10 @@ _PREFIXED: dict[Dimension, dict[str, str]] = {
 }
 _PLAIN: dict[Dimension, dict[str, str]] = {
     _ENERGY: {"MMBtu": "1055055852.62", "therm": "105505585.262"},
-    _PRESSURE: {"psi": "6894.757293168"},
+    _PRESSURE: {"psi": "6894.757293168", "inH2O": "249.08891", "mmH2O": "9.80665"},
     _VOLUME: {"m3": "1", "dm3": "1e-3", "ft3": "0.028316846592", "USgal": "0.003785411784"},
     _MASS: {"t": "1e3", "lb": "0.45359237"},
+    (1, 0, 0, 0, 0): {"ft": "0.3048", "in": "0.0254"},
     _TIME: {"ms": "1e-3", "s": "1", "min": "60", "h": "3600", "d": "86400"},
     (0, 0, 0, 1, 0): {"K": "1", "degC": "1", "degF": "5/9"},
 }
@@ -50,6 +51,10 @@ def _measure(unit: str) -> Measure | None:
         case [(size, dimension), (divisor, other)]:
             return size / divisor, tuple(mine - theirs for mine, theirs in zip(dimension, other, strict=True))
     return None
+
+
+def convertible(unit: str) -> bool:
+    return _measure(standard_unit(unit)) is not None
 
 
 def converter(source: str, target: str, difference: bool = False) -> Callable[[float | Fraction], float]:

@@ -17,6 +17,8 @@ from urllib.parse import urlsplit
 from ...config import Plant
 from ...config.services.servers import Servers
 from ...core.errors import InputError
+from ...drivers.bacnet.settings import BacnetDevice
+from ...drivers.mbus.settings import MbusTcpDevice
 from ...drivers.modbus.settings import ModbusTcpDevice
 from ...drivers.opcua.settings import OpcUaDevice
 from ..support.client import Unreachable
@@ -61,8 +63,10 @@ def _on_loopback(setup: Setup) -> Plant:
         raise Unavailable(f"{plant.name} has no `devices` for a rig to stand in for")
     for name, device in plant.devices.items():
         settings = device.settings
-        if isinstance(settings, ModbusTcpDevice):
+        if isinstance(settings, ModbusTcpDevice | MbusTcpDevice):
             moved: dict[str, Any] = {"host": "127.0.0.1", "port": ports[settings.host, settings.port]}
+        elif isinstance(settings, BacnetDevice):
+            moved = {"host": "127.0.0.1", "port": ports[settings.host, settings.port], "local_port": None}
         elif isinstance(settings, OpcUaDevice):
             url = f"opc.tcp://127.0.0.1:{ports[urlsplit(settings.url).netloc]}"
             moved = {"url": url, "security": "none", "user": None, "password": None}

@@ -11,7 +11,7 @@ from ....config.plant import DevicePlan
 from ....core.errors import Refused, unknown
 from ....core.frames import Command
 from ....core.settings import Settings
-from ....core.tags import Value
+from ....core.tags import RELINQUISH, Value
 from ....core.units import Duration
 from ...field.simulated import SimulatedField
 from ...scan.engine import Engine
@@ -75,7 +75,10 @@ class Bench:
         """Until someone sets it, a register holds zero."""
         tag = self.plant.tags[slot]
         zero = {"number": 0.0, "boolean": False, "label": next(iter(tag.labels), "")}[tag.kind]
-        return next(value for value in (tag.safe, tag.initial, zero) if value is not None)
+        return next(value for value in (self._safe(slot), tag.initial, zero) if value is not None)
+
+    def _safe(self, slot: int) -> Value | None:
+        return None if (safe := self.plant.tags[slot].safe) == RELINQUISH else safe
 
     def advance(self, dt: float) -> None:
         self.time += dt
@@ -83,7 +86,7 @@ class Bench:
             if relay.state == "armed" and self.time - relay.fed > relay.timeout:
                 relay.state = "tripped"
                 for slot in self.plant.devices[name].outputs:
-                    if (safe := self.plant.tags[slot].safe) is not None and not self.plant.tags[slot].heartbeat:
+                    if (safe := self._safe(slot)) is not None and not self.plant.tags[slot].heartbeat:
                         self.values[slot] = safe
         self._field.write_safe([self._at_terminal(slot) for slot in self.plant.outputs])
         samples = self._field.read(dt)
@@ -91,7 +94,7 @@ class Bench:
 
     def _at_terminal(self, slot: int) -> Value | None:
         """A tripped relay holds an output safe, whatever its register is told meanwhile."""
-        relay, safe = self.relays.get(self._owners.get(slot, "")), self.plant.tags[slot].safe
+        relay, safe = self.relays.get(self._owners.get(slot, "")), self._safe(slot)
         return safe if relay and relay.state == "tripped" and safe is not None else self.values.get(slot)
 
     def drive(self, slot: int, value: Value | None) -> None:

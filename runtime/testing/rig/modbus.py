@@ -1,14 +1,17 @@
 """The rig's Modbus devices."""
 
 import asyncio
+import contextlib
 from collections import defaultdict
+from collections.abc import AsyncIterator
+from typing import Any
 
 from ....config.plant import DevicePlan
 from ....core.errors import Refused
 from ....drivers.modbus.codec import Codec
 from ....drivers.modbus.errors import DEVICE_FAILURE, NO_TARGET, NoAnswer, Rejected
 from ....drivers.modbus.server import ModbusServer, answer, exception_reply
-from ....drivers.modbus.settings import RtuDevice, Table
+from ....drivers.modbus.settings import ModbusRtuDevice, RtuDevice, Table
 from .bench import Bench
 
 
@@ -69,12 +72,14 @@ class Terminals:
             self._bench.drive(point.slot, value)
 
 
-def modbus_server(bench: Bench, devices: list[DevicePlan]) -> ModbusServer:
-    """For the devices on one line."""
+@contextlib.asynccontextmanager
+async def serve_units(bench: Bench, devices: list[DevicePlan], place: str) -> AsyncIterator[None]:
+    """The devices on one line, at a host or on a serial port."""
     units: dict[int, Terminals] = {}
     for device in devices:
         units.setdefault(device.settings.unit, Terminals(bench)).add(device)  # pyright: ignore
-    rtu = isinstance(devices[0].settings, RtuDevice)
+    line: Any = devices[0].settings
+    rtu = isinstance(line, RtuDevice)
 
     async def respond(unit: int, request: bytes, peer: str) -> bytes | None:
         if unit not in units:
@@ -91,4 +96,11 @@ def modbus_server(bench: Bench, devices: list[DevicePlan]) -> ModbusServer:
             await asyncio.sleep(link.delay)
         return reply
 
-    return ModbusServer(respond, rtu)
+    server = ModbusServer(respond, rtu)
+    try:
+        await (
+            server.listen_serial(line, place) if isinstance(line, ModbusRtuDevice) else server.listen(place, line.port)
+        )
+        yield
+    finally:
+        await server.close()

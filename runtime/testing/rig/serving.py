@@ -15,15 +15,19 @@ import uvicorn
 
 from ....config.plant import DevicePlan
 from ....core.errors import InputError
+from ....core.settings import Settings
+from ....drivers.bacnet.settings import BacnetDevice
 from ....drivers.failures import system_cause
+from ....drivers.mbus.settings import MbusDevice
 from ....drivers.modbus.errors import NoAnswer
-from ....drivers.modbus.settings import ModbusRtuDevice, ModbusTcpDevice
+from ....drivers.modbus.settings import ModbusDevice
 from ....drivers.opcua.settings import OpcUaDevice
 from .api import create_app
 from .bench import Bench
-from .modbus import modbus_server
 
 _LONGEST_STEP = 0.1  # s
+#: Serves the devices of one line, at a host or on a serial port.
+Server = Callable[[Bench, list[DevicePlan], str], contextlib.AbstractAsyncContextManager[None]]
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ async def devices_served(bench: Bench, ports: Ports) -> AsyncIterator[list[str]]
         settings = device.settings
         if isinstance(settings, OpcUaDevice):
             line = urlsplit(settings.url).netloc
+        elif isinstance(settings, BacnetDevice):
+            line = settings.host, settings.port
         else:
             line = device.driver.line(settings) or device.name
         lines.setdefault((device.driver, line), []).append(device)
@@ -80,17 +86,33 @@ async def _serve_line(stack: contextlib.AsyncExitStack, bench: Bench, devices: l
         host, port = ports.host or _loopback(url.hostname or ""), url.port or 4840
         await stack.enter_async_context(serve_devices(bench, devices, host, port, ports.certificate, ports.private_key))
         return f"OPC UA at {host}:{port}"
-    if not isinstance(settings, ModbusTcpDevice | ModbusRtuDevice):
+    if not (serve := _server_for(settings)):
         return "not served, as the rig does not know its protocol"
-    server = modbus_server(bench, devices)
-    stack.push_async_callback(server.close)
-    if isinstance(settings, ModbusTcpDevice):
-        await server.listen(host := ports.host or _loopback(settings.host), settings.port)
-        return f"{devices[0].driver.type_name} at {host}:{settings.port}"
+    protocol, keys = devices[0].driver.type_name, settings.model_dump()
+    if "host" in keys:
+        await stack.enter_async_context(serve(bench, devices, host := ports.host or _loopback(keys["host"])))
+        return f"{protocol} at {host}:{keys['port']}"
     if not (path := next((ports.serial[device.name] for device in devices if device.name in ports.serial), None)):
         return f"not served; name the other end of its line with --serial {devices[0].name}=PORT"
-    await server.listen_serial(settings, path)
-    return f"modbus-rtu on {path}"
+    await stack.enter_async_context(serve(bench, devices, path))
+    return f"{protocol} on {path}"
+
+
+def _server_for(settings: Settings) -> Server | None:
+    """Each is imported only for a plant that needs it."""
+    if isinstance(settings, ModbusDevice):
+        from .modbus import serve_units
+
+        return serve_units
+    if isinstance(settings, MbusDevice):
+        from .mbus import serve_meters
+
+        return serve_meters
+    if isinstance(settings, BacnetDevice):
+        from .bacnet import serve_objects
+
+        return serve_objects
+    return None
 
 
 def _loopback(host: str) -> str:
