@@ -95,7 +95,9 @@ class Comparison:
                 due = (round(self.time / every, 9) // 1 + 1) * every if every else 0.0
 
     def _begin(self, start: Start) -> None:
-        plant = self.plant = self._given or plant_from(Document(Path("the recorded plant"), start.text, start.files))
+        plant = self.plant = self._given or plant_from(
+            Document(Path("the recorded plant"), start.text, start.files), needs_simulator=False
+        )
         if plant.period != start.period:
             periods = f"every {format_duration(plant.period)}, but the recording every {format_duration(start.period)}"
             raise InputError(f"{plant.path} scans {periods}; give its fastest task the recorded period")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.tags import Kind, Value
+from ....core.tags import RELINQUISH, Kind, Value
 from ....core.units import format_duration
 from ...history.queries import thinned
 
@@ -20,6 +20,7 @@ class Line:
         self._labels: dict[str, int] = {}
 
     def add(self, time: float, value: Value | None) -> None:
+        value = None if value == RELINQUISH else value
         number = self._labels.setdefault(value, len(self._labels)) if isinstance(value, str) else value
         points = self._points
         if len(points) > 1 and number == points[-1][1] == points[-2][1]:

@@ -9,6 +9,7 @@ from fastapi import APIRouter
 from fastapi.responses import JSONResponse
 
 from .....config import Plant
+from .....controllers.batches import Batch
 from .....core.frames import Command
 from ....history.versions import revision_of
 from ...station import Station
@@ -74,6 +75,7 @@ def _layout(plant: Plant) -> dict[str, Any]:
         "picture": picture and {"drawing": picture.drawing, "problems": picture.problems},
         "key_figures": [figure.model_dump() for figure in dashboard.key_figures],
         "energy_ratios": [ratio.model_dump() for ratio in dashboard.energy_ratios],
+        "batches": [name for name, plan in plant.blocks.items() if isinstance(plan.parameters.get("batch"), Batch)],
         "block_types": Counter(map(type_of, plant.blocks.values())),
         "tags": describe_tags(plant, [*named, *(picture.tags if picture else ())]),
     }
