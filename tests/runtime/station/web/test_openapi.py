@@ -69,6 +69,7 @@ def test_every_answer_fits_its_schema(api):
     api("PUT", "/api/tags/{name}", {"value": 56}, name="wanted")
     api("POST", "/api/alarms/{name}/{action}", name="always", action="acknowledge")
     api("POST", "/api/plant/preview", {"text": plant_text(PLANT.replace("Always", "Ever"))})
+    api("POST", "/api/callout/test")
     api("DELETE", "/api/session")
     every = {operation["operationId"] for methods in api.document["paths"].values() for operation in methods.values()}
     needing_another_plant = {"log_in", "restart_block", "replace_file", "change", "roll_back", "preview_rollback"}

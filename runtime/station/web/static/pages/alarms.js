@@ -6,6 +6,7 @@ import { dateTimeText, numberText, sentence, words } from "../lib/format.js";
 import { live } from "../lib/live.js";
 import { may } from "../lib/plant.js";
 import { acknowledge, alarmButtons, alarmMark, standing } from "../widgets/alarms.js";
+import { calloutCard } from "../widgets/callout.js";
 import { commandButton } from "../widgets/commands.js";
 import { journalTable } from "../widgets/journal.js";
 import { card, empty, failure, folded, stat, table, toolbar } from "../widgets/layout.js";
@@ -56,7 +57,7 @@ export function show(root, scope) {
   const all = commandButton("Acknowledge all", "operator", () => acknowledge(waiting));
   const suppressed = h("div");
   const apart = card(null, folded("Suppressed, as they do not apply now", suppressed));
-  fill(root, toolbar("Alarms", all), lists, figures, card("Recent", recent), apart);
+  fill(root, toolbar("Alarms", all), lists, calloutCard(scope), figures, card("Recent", recent), apart);
   scope.on("alarms", () => {
     const [calling, silent] = [standing(), inState("shelved", "out-of-service")];
     refill(suppressed, alarmList(inState("suppressed")));
