@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 HERE = Path(__file__).resolve().parent
-LONG = ("boiler_weather", "boiler_year", "endurance", "wheel_season")  # these run only when they are named
+# These run only when they are named.
+LONG = ("absorber_strategies", "boiler_weather", "boiler_year", "endurance", "wheel_season")
 
 
 def main(names):

@@ -1,22 +1,38 @@
-"""The absorber's three strategies, under the same disturbances and the same noise."""
+"""The absorber's three strategies, under the same disturbances and the same noise, over five seeds."""
+
+from statistics import fmean
 
 from figures import Figure, bare_loop_seconds, cpu_seconds
-from support.plants.absorber import STRATEGIES, TRIAL, absorber, trial
+from support.plants.absorber import (
+    ANALYSER_ERRORS,
+    FRESH_ANALYSER_ERRORS,
+    FRESH_UPSETS,
+    STRATEGIES,
+    TRIAL,
+    absorber,
+    trial,
+)
 
-DRIFT = TRIAL[3][0]
+SEEDS = range(101, 106)
+
+
+def compare(name, parts, at_most=None):
+    runs = {strategy: [trial(strategy, seed=seed, parts=parts)["whole"] for seed in SEEDS] for strategy in STRATEGIES}
+    for strategy, scores in runs.items():
+        error, peak, nox, travel, air = map(fmean, zip(*(vars(score).values() for score in scores), strict=True))
+        told = f"error {error:.3f} %·h, peak {peak:.2f} %, NOx {nox:.0f} kg, travel {travel:.0f} %, air {air:.0f} t"
+        yield Figure(f"{name}, {strategy}", told)
+        if strategy != "classic":
+            worst = max(score.error / classic.error for score, classic in zip(scores, runs["classic"], strict=True))
+            yield Figure(f"{name}, {strategy} over classic, worst seed", worst, at_most=at_most)
 
 
 def measure():
-    scores = {strategy: trial(strategy) for strategy in STRATEGIES}
-    for part in scores["classic"]:
-        for strategy in STRATEGIES:
-            score = scores[strategy][part]
-            told = f"error {score.error:.3f} %·h, peak {score.peak:.2f} %, NOx {score.nox:.0f} kg"
-            yield Figure(f"{part}, {strategy}", f"{told}, travel {score.travel:.0f} %, secondary air {score.air:.0f} t")
-    classic, model, fuzzy = scores.values()
-    yield Figure("error, model over classic", model["whole"].error / classic["whole"].error, at_most=0.5)
-    yield Figure("error in the drift, fuzzy over model", fuzzy[DRIFT].error / model[DRIFT].error, at_most=1)
-    yield Figure("NOx, fuzzy over model", fuzzy["whole"].nox / model["whole"].nox, at_most=1)
+    yield from compare("the tuning run", TRIAL, at_most=0.5)
+    for case in (*ANALYSER_ERRORS, *FRESH_ANALYSER_ERRORS):
+        yield from compare(case[0], [case], at_most=1.5)
+    for case in FRESH_UPSETS:
+        yield from compare(case[0], [case])
 
     run = absorber("fuzzy")
     hour = cpu_seconds(lambda: run.advance("1h"), 3)

@@ -71,6 +71,7 @@ class Absorber(Simulator):
             )
             for tray in SAMPLED_TRAYS
         ]
+        self._gauze = sensor("gauze.temp", "degC", lag=2, noise=0.3, resolution=0.1)
 
         self._true_efficiency = truth("trays.efficiency", "Tray efficiency, after fouling")
         self._released = truth("nox_released", "NOx in the tail gas so far, as NO₂", unit="kg")
@@ -123,7 +124,7 @@ class Absorber(Simulator):
     def step(self, dt: float) -> None:
         self._move_flows(dt)
         feed = self._feed()
-        self._gas_strength.true = 100 * feed.gas_strength
+        self._gas_strength.true, self._gauze.true = 100 * feed.gas_strength, feed.gauze_temp
         flows = (*feed.gas, *feed.weak_acid, self._water.true)
         self._gathered = [gathered + flow * dt for gathered, flow in zip(self._gathered, flows, strict=True)]
         self._count_in(feed.fixed_nitrogen * dt, (feed.water + self._water.true / WATER) * dt)

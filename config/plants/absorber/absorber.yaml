@@ -4,6 +4,10 @@ description: The absorption column of a nitric acid plant at 0.716 MPa
 
 # The ammonia trip here backs up a certified safety system. It does not replace one.
 
+include:
+  - checks.yaml     # each instrument against something independent
+  - campaign.yaml
+
 tasks:
   main: 1s       # the trip, the flows, the level and the pressure
   strategy: 5s   # acid strength
@@ -68,6 +72,9 @@ tags:
   cooling.temp:
     {description: Cooling water to the coils, unit: degC, range: [0, 80],
      input: {device: plant, table: input, address: 22, type: float32}}
+  gauze.temp:
+    {description: Gas behind the gauze, unit: degC, range: [-50, 1300], protection: true,
+     input: {device: plant, table: input, address: 200, type: float32}}
 
   # What is driven. On a stop the ammonia shuts, water keeps washing the gas, and the column vents.
   ammonia.shutoff:
@@ -125,6 +132,7 @@ blocks:
       state lost: {when: system.memory_lost, during: true}
       scan stalled: {when: system.interrupted}
       ratio high: {when: ammonia.ratio > 11.3}
+      gauze hot: {when: gauze.temp > 950}   # a rich mixture that the flow meters do not show
       air flow low: {when: air.flow < 6}
       pressure high: {when: column.pressure > 850, delay: 2s}
   ammonia.station:
@@ -181,7 +189,7 @@ blocks:
     out: water.demand
 
   # classic: water in ratio to the air, and the ratio trimmed on the analyser
-  classic.filter: {type: lag, task: strategy, input: acid.strength, time_constant: 1min}
+  classic.filter: {type: lag, task: strategy, input: acid.checked, time_constant: 1min}
   classic.trim:
     {type: pid, task: strategy, pv: classic.filter.out, sp: acid.setpoint, out: classic.ratio, action: direct,
      gain: 1.3, integral_time: 30min, limits: [2, 22], initial: 9.7, track: absorber.in_force != 'classic',
@@ -190,7 +198,7 @@ blocks:
 
   # model: the balances give the water at once, and a loop on the predicted strength corrects what they miss
   model.gas_filter: {type: lag, task: strategy, input: gas.strength, time_constant: 40s}
-  model.gas_lead: {type: lead-lag, task: strategy, input: model.gas_filter.out, lead: 9min, lag: 1min}
+  model.gas_lead: {type: lead-lag, task: strategy, input: model.gas_strength, lead: 9min, lag: 1min}
   model.balances:
     type: fuzzy
     task: strategy
@@ -211,7 +219,7 @@ blocks:
     {type: lag, task: strategy, input: model.water - (model.balances.held - model.stored.out) / 60, time_constant: 20s,
      out: model.feedforward}
   model.predictor:
-    {type: smith-predictor, task: strategy, pv: acid.strength, input: water.flow - model.feedforward,
+    {type: smith-predictor, task: strategy, pv: acid.checked, input: water.flow - model.feedforward,
      bias: acid.setpoint, gain: -8, time_constant: 25min, dead_time: 14min, filter_time: 1min, expected: model.strength,
      out: model.prediction}
   model.steady: {type: on-delay, task: strategy, input: ammonia.shutoff and abs(model.error) < 0.3, delay: 15min}
@@ -239,7 +247,7 @@ blocks:
        0"}
 
   # fuzzy: rules adapt that correction and the secondary air. The trend is the error less its own lag.
-  fuzzy.error: {type: lag, task: strategy, input: acid.strength - model.aim.out, time_constant: 1min}
+  fuzzy.error: {type: lag, task: strategy, input: acid.checked - model.aim.out, time_constant: 1min}
   fuzzy.recent: {type: lag, task: strategy, input: fuzzy.error.out, time_constant: 5min}
   fuzzy.supervisor:
     type: fuzzy
@@ -248,7 +256,7 @@ blocks:
     inputs:
       error: fallback(fuzzy.error.out, 0)
       trend: fallback(12 * (fuzzy.error.out - fuzzy.recent.out), 0)
-      nox: tail.nox
+      nox: only(tail.nox, not tail.nox.frozen)
       cooling: cooling.temp
     out: {correction: fuzzy.correction, air: fuzzy.air}
 
@@ -285,7 +293,7 @@ alarms:
      guidance: The model carries on unsupervised. Check the NOx analyser.}
   acid.off_strength:
     {when: abs(acid.strength - acid.setpoint) > 1, clear: abs(acid.strength - acid.setpoint) < 0.7, delay: 5min,
-     task: strategy, suppress: not ammonia.shutoff or not good(acid.strength), text: The acid is off strength,
+     task: strategy, suppress: not ammonia.shutoff or not good(acid.checked), text: The acid is off strength,
      guidance: "If it stays weak while NOx rises, the column can make no stronger acid: lower the load or the
        setpoint."}
   tail.nox_high:

@@ -4,6 +4,10 @@ description: A rotary heat wheel and a heating coil, run at least cost
 
 # The frost trip here backs up a hard-wired frost thermostat. It does not replace one.
 
+include:
+  - checks.yaml     # each instrument against something independent
+  - campaign.yaml
+
 tasks: {main: 2s, learning: 20s}
 
 simulator:
@@ -163,7 +167,7 @@ blocks:
     type: expression
     value: >-
       fallback(wheel.optimiser.fastest if wheel.strategy == 'full speed' else wheel.optimiser.speed, 0.03)
-      if unit.sequence.wheel else 0
+      if unit.sequence.wheel or fans.check.uncalled else 0
     out: wheel.speed
 
   # Δ is what the air after the wheel has beyond the wheel's law. Learning it is also the wheel's integral action.

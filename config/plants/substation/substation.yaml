@@ -2,6 +2,10 @@ version: 1
 name: substation
 description: A building's plate heat exchanger on a heat network
 
+include:
+  - checks.yaml     # each instrument against something independent
+  - campaign.yaml
+
 tasks: {main: 2s}
 
 simulator:
@@ -155,13 +159,13 @@ alarms:
      text: The radiators' water is too hot,
      guidance: "Check that the primary valve shuts. If not, isolate the primary side by hand."}
   secondary.above_curve:
-    {when: secondary.supply_temp > secondary.supply_setpoint + 5,
-     clear: secondary.supply_temp < secondary.supply_setpoint + 3, delay: 30min,
+    {when: secondary.supply_temp > secondary.supply_setpoint + 3,
+     clear: secondary.supply_temp < secondary.supply_setpoint + 2, delay: 20min,
      suppress: not heating.on or primary.flow < 0.05, priority: low, text: Supply is above its curve,
      guidance: "Check that the valve follows its command, and that the loop is not in manual."}
   secondary.below_curve:
     {when: secondary.supply_temp < secondary.supply_setpoint - 3,
-     clear: secondary.supply_temp > secondary.supply_setpoint - 2, delay: 30min,
+     clear: secondary.supply_temp > secondary.supply_setpoint - 2, delay: 20min,
      suppress: not heating.on or secondary.stagnant.out, text: Supply is below its curve,
      guidance: "See whether the return limit holds the valve. Otherwise check the network's temperature and pressure,
        and the valve."}

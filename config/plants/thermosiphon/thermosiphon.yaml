@@ -4,6 +4,10 @@ description: Sixty Dowtherm heat pipes that warm water from an exhaust
 
 # The protection here backs up a relief valve on the jacket and a bypass that opens by spring. It does not replace them.
 
+include:
+  - checks.yaml     # each instrument against something independent
+  - campaign.yaml
+
 tasks: {main: 1s}
 
 simulator: {model: thermosiphon, warm_up: 45min}

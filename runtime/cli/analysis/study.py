@@ -28,6 +28,7 @@ def study(
     delimiter: options.Delimiter = None,
     decimal: options.Decimal = None,
     sheet: options.Sheet = None,
+    no_value: options.NoValue = None,
 ) -> None:
     """Size or justify a plant: pinch, payback and other design sums."""
     from ...commissioning.studies.study import Request, studies
@@ -48,7 +49,7 @@ def study(
     if example or not file:
         raise InputError(f"give either a file or --example; `heatloop study {kind} --example > FILE` makes a file")
     check_outputs([file], report=report)
-    table = table_options(encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet)
+    table = table_options(encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet, no_value=no_value)
     case, answer = chosen.run(Request(file, table, approach))
     if report:
         page = chosen.report(case, answer).html()

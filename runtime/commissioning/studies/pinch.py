@@ -162,7 +162,7 @@ def _numbers(table: Table, name: str, column: str, notes: list[str]) -> list[flo
 
 
 def _stream(name: str, kind: str, supply: float, target: float, duty: float, cp: float) -> Stream:
-    if kind.lower() not in _KINDS:
+    if fold(kind) not in _KINDS:
         raise InputError(f"its kind must be hot or cold, not {quoted(kind)}")
     if math.isnan(supply) or math.isnan(target):
         raise InputError("it needs both a supply and a target temperature")
@@ -171,7 +171,7 @@ def _stream(name: str, kind: str, supply: float, target: float, duty: float, cp:
         raise InputError("a change of phase needs a duty" if supply == target else "it needs a duty or a cp")
     if abs(duty - by_cp) > 0.02 * abs(duty):
         raise InputError(f"its duty is {duty:g} kW, but its cp makes {by_cp:g} kW; give only one of them")
-    stream = Stream(name, _KINDS[kind.lower()], supply, target, by_cp if math.isnan(duty) else duty)
+    stream = Stream(name, _KINDS[fold(kind)], supply, target, by_cp if math.isnan(duty) else duty)
     stream.check()
     return stream
 

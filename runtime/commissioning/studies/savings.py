@@ -14,6 +14,7 @@ from ....core.units import format_duration
 from .study import Impossible, NotNegative, Positive
 
 _HOUR, _QUARTER, _YEAR = 3600.0, 900.0, 365 * 86400.0
+_MOST_SPANS = 1000
 
 
 class Run(Settings):
@@ -92,19 +93,18 @@ def _logged(path: Path, meter: str, run: Run, options: TableOptions) -> tuple[fl
 
 
 def _stored(folder: Path, meter: str, run: Run) -> tuple[float, float]:
-    from ...history.queries import MOST_TOTALS, totals
     from ...history.reader import reading
+    from ...history.totals import use
 
     days = (run.start or date(1971, 1, 1), run.end or date.max)
     with reading(folder) as reader:
+        series = reader.series(meter)[0]
         first, last = reader.extent(*(datetime.combine(day, time(), UTC).timestamp() for day in days)) or (0.0, 0.0)
-        every = _QUARTER * (1 + (last - first) // (_QUARTER * MOST_TOTALS))
-        start, end = -(-first // _QUARTER) * _QUARTER, last
-        end -= (end - start) % every
-        gains = [gain for _, gain in totals(reader, meter, start, end, every)] if end > start else []
-    # A span beside a gap holds part of it, or all that a field meter counted during it.
-    beside = zip([0.0, *gains], gains, [*gains[1:], 0.0], strict=False)
-    whole = [gain for before, gain, after in beside if isinstance(gain, float) and None not in (before, after)]
-    if not whole:
-        raise InputError(f"{folder} has no whole quarter of an hour of {quoted(meter)} in that period")
-    return sum(whole), every * len(whole)
+        every = _QUARTER * (1 + (last - first) // (_QUARTER * _MOST_SPANS))
+        edges = np.arange(np.ceil(first / _QUARTER) * _QUARTER, last + 1, every)
+        if series.kind == "number" and len(edges) > 1:
+            spans = use(reader, series, edges)
+            # In a gap a field meter counts on and a totaliser does not, so only whole spans give a rate.
+            if (whole := (spans.known > 0.98 * every) & (spans.carried == 0)).any():
+                return float(spans.gained[whole].sum()), every * int(whole.sum())
+    raise InputError(f"{folder} has no whole quarter of an hour of the total {quoted(meter)} in that period")

@@ -20,6 +20,49 @@ TRIAL = (
 )
 
 
+def _fault(sensor, kind, size=0.0):
+    return {f"sim.{sensor}.fault": kind, f"sim.{sensor}.fault_size": size}
+
+
+#: Each is a run of its own. The choice of the NO yield was designed with these in view.
+ANALYSER_ERRORS = (
+    ("NO analyser +0.3 points", 4, {0.25: _fault("gas.strength", "offset", 0.3), 2: {"sim.load": 0.9}}),
+    ("NO analyser drifts −0.15 an hour", 4, {0.25: _fault("gas.strength", "drift", -0.15), 2: {"sim.load": 0.9}}),
+    (
+        "the same, repaired after 4 h",
+        6,
+        {0.25: _fault("gas.strength", "drift", -0.15), 2: {"sim.load": 0.9}, 4: _fault("gas.strength", "none")},
+    ),
+)
+#: Nothing was tuned on these.
+FRESH_UPSETS = (
+    ("load 0.75, 1.05, 0.9", 5, {0.25: {"sim.load": 0.75}, 1.75: {"sim.load": 1.05}, 3.5: {"sim.load": 0.9}}),
+    ("NO yield −2.5 points, then +3.5", 4, {0.25: {"sim.no_yield": 0.935}, 2: {"sim.no_yield": 0.97}}),
+    (
+        "cooling 14 °C, humidity 2 %, cooling 27 °C",
+        5,
+        {0.25: {"sim.cooling_temp": 14.0}, 1.75: {"sim.humidity": 2.0}, 3.5: {"sim.cooling_temp": 27.0}},
+    ),
+    ("water meter −0.12 kg/s, load 0.88", 4, {0.25: _fault("water.flow", "offset", -0.12), 2: {"sim.load": 0.88}}),
+    (
+        "acid analyser frozen, yield 0.94, load 1.08",
+        4,
+        {0.25: _fault("acid.strength", "stuck"), 0.5: {"sim.no_yield": 0.94}, 2: {"sim.load": 1.08}},
+    ),
+    ("oxygen analyser +0.5 points, load 1.1", 4, {0.25: _fault("tail.oxygen", "offset", 0.5), 2: {"sim.load": 1.1}}),
+)
+FRESH_ANALYSER_ERRORS = (
+    ("NO analyser −0.5 points, load 1.1", 4, {0.25: _fault("gas.strength", "offset", -0.5), 2: {"sim.load": 1.1}}),
+    ("NO analyser drifts +0.25 an hour, steady load", 4, {0.25: _fault("gas.strength", "drift", 0.25)}),
+    (
+        "NO analyser +0.2 points, yield 0.93",
+        4,
+        {0.25: _fault("gas.strength", "offset", 0.2), 1.5: {"sim.no_yield": 0.93}},
+    ),
+    ("NO analyser frozen, yield 0.93", 4, {0.25: _fault("gas.strength", "stuck"), 1.5: {"sim.no_yield": 0.93}}),
+)
+
+
 def absorber(strategy="model", seed=None, cold=False, **start):
     """Write `sim__load` for `sim.load`."""
     start = {name.replace("__", "."): value for name, value in start.items()}
