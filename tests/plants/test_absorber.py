@@ -130,3 +130,32 @@ def test_it_comes_up_from_cold():
     run = absorber("fuzzy", cold=True)
     run.advance("4h")
     assert abs(run["sim.acid.strength"] - 58) < 0.2 and not alarms(run)
+
+
+def test_a_false_no_analyser_does_not_move_the_water_and_is_named():
+    run = absorber("fuzzy")
+    run.set("sim.gas.strength.fault_size", 0.5)
+    run.set("sim.gas.strength.fault", "offset")
+    for _ in range(10):
+        run.advance("2min")
+        assert run["model.feedforward"] == pytest.approx(1.62, abs=0.05)
+    assert alarms(run) == {"yield.check.disagrees"}
+
+
+@pytest.mark.parametrize(("fault", "alarm"), [("stuck", "acid.strength.frozen"), ("drift", "acid.check.disagrees")])
+def test_a_false_acid_analyser_is_treated_as_failed(fault, alarm):
+    run = absorber("fuzzy")
+    run.set("sim.acid.strength.fault_size", 2)
+    run.set("sim.acid.strength.fault", fault)
+    run.advance("45min")
+    assert alarms(run) == {alarm} and run["acid.checked"] is None
+
+
+def test_the_gauze_trips_a_rich_mixture_that_the_air_meter_hides():
+    run = absorber()
+    run.set("sim.air.flow.fault", "stuck")
+    run.set("sim.load", 0.5)
+    for _ in range(240):
+        run.advance(1)
+        assert run["sim.ammonia.flow"] / (run["sim.ammonia.flow"] + 0.5881 * run["sim.air.flow"]) < 0.115
+    assert run["ammonia.protection.first_out"] == "gauze hot"

@@ -109,3 +109,10 @@ alarms:
   tail.check.disagrees:
     {when: tail.check.disagrees, task: strategy, text: The NOx analyser reads less than the column can reach,
      guidance: A release could go unseen. Calibrate tail.nox.}
+  # Both strength loops lose their measurement with the acid analyser, whose own alarms say more.
+  model.trim.failed:
+    {when: model.trim.failed, delay: 20s, task: strategy, suppress: not good(acid.checked),
+     text: The model's strength loop has lost an input, guidance: Its correction is held. Look for the bad tag.}
+  classic.trim.failed:
+    {when: classic.trim.failed, delay: 20s, task: strategy, suppress: not good(acid.checked),
+     text: The classic strength loop has lost an input, guidance: Its ratio is held. Look for the bad tag.}

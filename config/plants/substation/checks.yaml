@@ -26,3 +26,7 @@ alarms:
     {when: supply.check.disagrees, text: The supply thermometer disagrees with the heat balance,
      guidance: "Check secondary.supply_temp against a dial thermometer, since the valve follows it. If it is right, one
        of the other three thermometers or two flow meters is wrong, and so may be the heat that is billed."}
+  # The loop also counts a lost feed-forward, which panel.signal_lost tells of.
+  supply.loop.failed:
+    {when: not good(secondary.supply_temp), delay: 6s, priority: high, text: The supply thermometer is lost,
+     guidance: "The valve is held. Repair secondary.supply_temp, and meanwhile set the valve by hand."}
