@@ -216,3 +216,21 @@ def test_a_recording_replays_the_calendar(tmp_path):
     comparison = Comparison(None)
     states = [frame.values[run.plant.slots["s.out"]] for frame in comparison.frames(decode(lines_in_file(path), path))]
     assert comparison.identical and json.dumps(states).count("false, true") == 2
+
+
+def test_the_weather_follows_the_calendar_unless_it_is_given_its_own_date(tmp_path):
+    from typer.testing import CliRunner
+
+    from heatloop.runtime.cli import application
+
+    (tmp_path / "w.csv").write_text("time,temperature\n2024-07-01T00:00Z,10\n2024-07-01T05:00Z,15\n")
+
+    def first_row(*options):
+        words = ["simulate", "boiler-room", "--for", "5s", "--cold", "--weather", str(tmp_path / "w.csv"), *options]
+        CliRunner().invoke(application(), [*words, "--out", str(tmp_path / "run.csv")], catch_exceptions=False)
+        row = dict(zip(*(line.split(",") for line in (tmp_path / "run.csv").read_text().splitlines()[:2]), strict=True))
+        return row["system.clock.hour"], row["sim.outdoor_temp"]
+
+    assert first_row() == ("2", "10")
+    assert first_row("--start", "2024-07-01 05:00") == ("5", "13")
+    assert first_row("--start", "2025-01-06 09:00", "--weather-start", "2024-07-01 01:00") == ("9", "11")
