@@ -8,7 +8,7 @@ from ...config.start import start_of
 from ...core.calendar.clock import SIMULATED_SINCE, Clock
 from ...core.errors import Refused
 from ...core.frames import Command, Frame, Samples
-from ...core.tags import Value
+from ...core.tags import RELINQUISH, Value
 from ...simulators import Simulator
 from ..scan.engine import Engine
 from .contract import Field
@@ -29,8 +29,13 @@ class _NoPhysics(Simulator):
 
 class SimulatedField(Field):
     def __init__(self, plant: Plant, seed: int | None = None) -> None:
-        self._plant = plant
-        simulator = self.simulator = plant.simulator.create(seed) if plant.simulator else _NoPhysics()
+        self.simulator = plant.simulator.create(seed) if plant.simulator else _NoPhysics()
+        #: True values cost time, and matter only in a frame that someone will look at.
+        self.show_truth = True
+        self.take_up(plant)
+
+    def take_up(self, plant: Plant) -> None:
+        self._plant, simulator = plant, self.simulator
         names = [sensor.name for sensor in simulator.sensors]
         self._wired = None if plant.slots.keys() >= set(names) else [name in plant.slots for name in names]
         self._sensor_slots = [plant.slots[name] for name in names if name in plant.slots]
@@ -38,8 +43,6 @@ class SimulatedField(Field):
         places = {plant.tags[slot].name: place for place, slot in enumerate(plant.outputs)}
         self._driven = [(places[each.name], each) for each in simulator.actuators if each.name in places]
         self._set: dict[int, Value | None] = {}
-        #: True values cost time, and matter only in a frame that someone will look at.
-        self.show_truth = True
 
     def bring_up(
         self,
@@ -97,7 +100,7 @@ class SimulatedField(Field):
 
     def write_safe(self, outputs: Sequence[Value | None]) -> None:
         for place, actuator in self._driven:
-            if outputs[place] is not None:
+            if outputs[place] is not None and outputs[place] != RELINQUISH:
                 actuator.command = outputs[place]
 
 

@@ -87,3 +87,9 @@ templates:
       $c.room.disagrees:
         {when: $c.room.disagrees, text: "$title's two room sensors differ, or one is bad",
          guidance: "Their mean is used, or the good one. Look for an open window, sun on a sensor, or a flat battery."}
+
+# Each variable holds an Apprise URL. A demo or a simulation calls no one.
+callout:
+  caretaker: {to: {env: CARETAKER_URL}, priority: medium, hours: {mon-fri: ["06:00-18:00"]}, holiday: []}
+  service: {to: {env: SERVICE_URL}, priority: high, after: 20min, repeat: 2h}
+  monitor: {to: {env: MONITOR_URL}, sign_of_life: 5min}

@@ -9,6 +9,7 @@ export const pages = [
   { path: "schedules", title: "Schedules", icon: "schedules", offered: () => "schedule" in plant.block_types },
   { path: "trends", title: "Trends", icon: "trends" },
   { path: "energy", title: "Energy", icon: "energy", offered: () => plant.energy.length > 0 },
+  { path: "batches", title: "Batches", icon: "batches", offered: () => plant.batches.length > 0 },
   { path: "journal", title: "Journal", icon: "journal" },
   { path: "tags", title: "Tags", icon: "tags" },
   { path: "loops", title: "Loops", icon: "loops" },

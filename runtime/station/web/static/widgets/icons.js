@@ -8,6 +8,7 @@ const PATHS = {
   journal: "M5 3h14v18H5zM9 8h6M9 12h6M9 16h3",
   trends: "M3 4v16h18M7 15l4-5l3 3l6-7",
   energy: "M13 3L5 14h6l-1 7l9-11h-6z",
+  batches: "M5 7h14v9a5 5 0 0 1-5 5h-4a5 5 0 0 1-5-5zM12 3v13M9 16h6",
   tags: "M3 4h8l10 10l-7 7L3 11zM7.5 8.5h.01",
   diagnostics: "M2 12h5l2.5-7l5 14l2.5-7h5",
   loops: "M2 19h3C8 19 7.5 5 11 5c2.5 0 2.5 7 5 7c1.5 0 2-2 3.5-2H22",
