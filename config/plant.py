@@ -38,8 +38,8 @@ MEMORY_LOST = Tag(
 )
 SYSTEM_TAGS = (INTERRUPTED, MEMORY_LOST)
 #: The word after `system.` in the alarms that the runtime raises for its own parts.
-RUNTIME_ALARMS = ("block", "callout", "clock", "export", "history", "inputs", "logic", "outputs", "range", "restart")
-RUNTIME_ALARMS += ("retained", "scan", "station", "watchdog")
+RUNTIME_ALARMS = ("block", "callout", "clock", "control", "export", "history", "inputs", "logic", "modbus", "opcua")
+RUNTIME_ALARMS += ("outputs", "range", "restart", "retained", "scan", "station", "watchdog")
 Found = TypeVar("Found")
 Key = int | str | None  # a place in a list port, a key of a dict port, or None for a plain port
 

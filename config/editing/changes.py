@@ -5,14 +5,13 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
-
 from ...core.errors import InputError
-from ...core.settings import Attachment
 from ..loader import assemble, plant_from
 from ..modules import classes_named
 from ..plant import AlarmPlan, BlockPlan, Plant
 from ..reading.document import Document
+from .details import details, keys_of
+from .field import abandoned, reconnected
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,8 @@ class Comparison:
     obstacles: list[str] = field(default_factory=list)
     #: Outputs that changed logic drives with no loop in between to absorb a step.
     may_step: list[str] = field(default_factory=list)
+    #: What it does to the field, and the warnings that are new, as sentences.
+    notes: list[str] = field(default_factory=list)
     #: Blocks that can carry on as they are, and blocks that are altered or lie downstream of an alteration.
     unchanged: set[str] = field(default_factory=set)
     affected: set[str] = field(default_factory=set)
@@ -60,11 +61,18 @@ def load_successor(running: Plant, text: str, files: Mapping[str, str]) -> Plant
 def compare(old: Plant, new: Plant) -> Comparison:
     found = Comparison()
     sections: dict[str, Callable[[Plant], dict[str, dict[str, Any]]]] = {
-        "plant": lambda plant: {"": _keys(plant.settings) | {"trends": plant.trends}},
+        "plant": lambda plant: {"": keys_of(plant.settings) | {"trends": plant.trends}},
         "constant": lambda plant: {name: {"value": value} for name, value in plant.constants.items()},
+        "device": lambda plant: {
+            name: {"driver": device.driver} | keys_of(device.settings) for name, device in plant.devices.items()
+        },
         "tag": _declared_tags,
         "block": lambda plant: {name: _block_keys(plant, plan) for name, plan in plant.blocks.items()},
-        "alarm": lambda plant: {name: _keys(plan.entry) | _constants(plan) for name, plan in plant.alarms.items()},
+        "alarm": lambda plant: {
+            name: keys_of(plan.entry) | _constants(plan)
+            for name, plan in plant.alarms.items()
+            if not name.startswith("system.")
+        },
     }
     for section, entries_of in sections.items():
         before, after = entries_of(old), entries_of(new)
@@ -79,35 +87,55 @@ def compare(old: Plant, new: Plant) -> Comparison:
         if of(old) != of(new):
             found.obstacles.append(f"a change of {what} needs a restart")
     found.obstacles += [edited_module(source.name) for source in old.sources if source.edited()]
+    found.notes = _notes(old, new)
     altered = {each.name for each in found.differences if each.section == "block"}
     found.unchanged = new.blocks.keys() - altered
-    constants = {
+    before, after = _points(old, "inputs"), _points(new, "inputs")
+    stepped = {
         slot
         for slot, tag in enumerate(new.tags)
-        if tag.source == "constant" and tag.name in old.slots and old.lookup(tag.name)[1].initial != tag.initial
+        if tag.name in old.slots
+        and (
+            before.get(tag.name) != after.get(tag.name)
+            or (tag.source == "constant" and old.lookup(tag.name)[1].initial != tag.initial)
+        )
     }
-    found.affected, _ = _downstream(new, altered, constants, through_loops=True)
-    _, stepping = _downstream(new, altered, constants, through_loops=False)
+    found.affected, _ = _downstream(new, altered, stepped, through_loops=True)
+    _, stepping = _downstream(new, altered, stepped, through_loops=False)
     driving = {*new.outputs, *(slot for slot in stepping if new.tags[slot].safe is not None)}
     found.may_step = [new.tags[slot].name for slot in sorted(driving & stepping)]
     return found
 
 
+def _points(plant: Plant, direction: str) -> dict[str, Any]:
+    places = (getattr(device, direction).items() for device in plant.devices.values())
+    return {plant.tags[slot].name: point for points in places for slot, point in points}
+
+
+def _notes(old: Plant, new: Plant) -> list[str]:
+    given_up = [old.tags[slot] for slot in abandoned(old, new)]
+    before = _points(old, "outputs")
+    lists = {
+        "These devices are connected again, and their outputs stay as they are": reconnected(old, new),
+        "These outputs' old places get their safe values": [tag.name for tag in given_up if tag.safe is not None],
+        "These outputs' old places are left as they are": [tag.name for tag in given_up if tag.safe is None],
+        "These outputs are written to a new place or in a new form": [
+            name for name, point in _points(new, "outputs").items() if before.get(name) != point
+        ],
+        "These settings keep their present values, since `initial` is only for a first start": [
+            tag.name
+            for _, tag in new.retained_tags
+            if tag.name in old.slots and (was := old.lookup(tag.name)[1]).source == "setting"
+            if was.initial != tag.initial and (was.kind, was.unit) == (tag.kind, tag.unit)
+        ],
+    }
+    notes = [f"{what}: {', '.join(names[:20])}{' …' * (len(names) > 20)}" for what, names in lists.items() if names]
+    known = {(each.key, each.message) for each in old.warnings}
+    return notes + [f"warning: {each}" for each in new.warnings if (each.key, each.message) not in known][:20]
+
+
 def edited_module(name: str) -> str:
     return f"{name} has been edited since it was loaded, and new Python code needs a restart"
-
-
-def _field_wiring(plant: Plant) -> object:
-    def by_name(points: Mapping[int, object]) -> dict[str, object]:
-        tags = ((plant.tags[slot], point) for slot, point in points.items())
-        return {tag.name: (point, tag.kind, tag.safe, tag.heartbeat, tag.protection) for tag, point in tags}
-
-    devices = {
-        name: (device.driver, device.settings, by_name(device.inputs), by_name(device.outputs))
-        for name, device in plant.devices.items()
-    }
-    inputs = {tag.name for tag in plant.tags if tag.source == "input"}
-    return devices, inputs, {plant.tags[slot].name: plant.tags[slot].safe for slot in plant.outputs}
 
 
 _FIXED: dict[str, Callable[[Plant], object]] = {
@@ -115,7 +143,6 @@ _FIXED: dict[str, Callable[[Plant], object]] = {
     "the shortest period": lambda plant: plant.period,
     "`supervision`": lambda plant: plant.settings.supervision,
     "the simulator": lambda plant: plant.simulator,
-    "the devices, or of their inputs, outputs, safe values or protection": _field_wiring,
 }
 
 
@@ -140,22 +167,21 @@ def _downstream(plant: Plant, blocks: set[str], slots: set[int], through_loops: 
     return reached, slots
 
 
-def _keys(model: BaseModel) -> dict[str, Any]:
-    return {name: getattr(model, name) for name in type(model).model_fields}
-
-
 def _constants(plan: BlockPlan | AlarmPlan) -> dict[str, Any]:
     """An expression changes with the constants in it, although its text does not."""
     return {f"constant {name}": value for each in plan.expressions() for name, value in each.constants}
 
 
 def _declared_tags(plant: Plant) -> dict[str, dict[str, Any]]:
-    """All but the tags that blocks make for themselves, which would only repeat the blocks' differences."""
+    """All but the tags that blocks and the runtime make for themselves, which would only repeat other differences."""
     own = {name + "." for name in plant.blocks}
+    inputs, outputs = _points(plant, "inputs"), _points(plant, "outputs")
+    first = {plant.tags[slot].name: plant.tags[source].name for slot, source in plant.first_values}
     return {
-        tag.name: asdict(tag)
-        for tag in plant.tags
-        if not (tag.source == "simulator" or (tag.source == "block" and tag.name[: tag.name.rfind(".") + 1] in own))
+        name: asdict(tag) | {"input": inputs.get(name), "output": outputs.get(name), "initial_from": first.get(name)}
+        for name, tag in ((tag.name, tag) for tag in plant.tags)
+        if tag.source != "simulator" and not name.startswith("system.")
+        if name in outputs or not (tag.source == "block" and name[: name.rfind(".") + 1] in own)
     }
 
 
@@ -170,17 +196,5 @@ def _block_keys(plant: Plant, plan: BlockPlan) -> dict[str, Any]:
 
 
 def _details(before: dict[str, Any], after: dict[str, Any]) -> tuple[str, ...]:
-    changed = [key for key in before | after if before.get(key) != after.get(key)]
-    details = []
-    for key in (key for key in changed if key != "wiring" or len(changed) == 1):
-        old, new = _brief(before.get(key)), _brief(after.get(key))
-        details.append(f"{key} {old} → {new}" if old != new and len(old + new) < 160 else f"{key} differs")
-    return tuple(details)
-
-
-def _brief(value: Any) -> str:
-    if isinstance(value, Attachment):
-        return value.name
-    if isinstance(value, type):
-        return getattr(value, "type_name", "") or value.__name__
-    return "none" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+    """What an input is wired to is worth a word only if nothing else differs."""
+    return details(before | {"wiring": None}, after | {"wiring": None}) or details(before, after)

@@ -45,7 +45,7 @@ def wire_frozen(
     periods: Mapping[str, float],
     table: TagTable,
 ) -> tuple[dict[str, BlockPlan], dict[str, AlarmPlan]]:
-    task = min(periods, key=periods.__getitem__)
+    by_speed = sorted(periods, key=periods.__getitem__)
     polls = {slot: getattr(device.settings, "poll", 0.0) for device in devices.values() for slot in device.inputs}
     loops: dict[int | None, list[BlockPlan]] = {}
     for plan in blocks.values():
@@ -54,6 +54,9 @@ def wire_frozen(
 
     watches, alarms = {}, {}
     for slot, verdict in verdicts.items():
+        # A slower task is cheaper, and fifty looks are plenty for a number. A boolean's changes must all be seen.
+        longest = (table.entries[slot].frozen_after or 0.0) / 50 * (table.tags[slot].kind == "number")
+        task = next((name for name in reversed(by_speed) if periods[name] <= longest), by_speed[0])
         reading_time = max(periods[task], polls.get(slot) or 0.0)
         watch = _watch(slot, verdict, loops.get(slot, []), task, reading_time, table)
         tag, after = table.tags[slot], watch.parameters["after"]

@@ -6,10 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ...config import Plant
 from ...config.editing.changes import Comparison, compare, load_successor
 from ...core.errors import InputError, Refused
-from ...core.frames import Command, Event, Frame, Reply, Samples
+from ...core.frames import Command, Event, Reply
 from ..field.contract import Field
 from ..history.versions import Versions, revision_of
 from ..scan.continuity.handover import Handover
@@ -26,8 +25,10 @@ class Changer:
     A `base` among them is the revision that its sender saw. Only here is it certain which one runs.
     """
 
-    def __init__(self, data: Path, engine: Callable[[], Engine], take_up: Callable[[Engine, Command], Answer]) -> None:
-        self._versions, self._engine, self._take_up = Versions(data), engine, take_up
+    def __init__(
+        self, data: Path, field: Field, engine: Callable[[], Engine], take_up: Callable[[Engine, Command], Answer]
+    ) -> None:
+        self._versions, self._field, self._engine, self._take_up = Versions(data), field, engine, take_up
         self._task: asyncio.Task[None] | None = None
 
     def start(self, command: Command, refuse: Answer) -> None:
@@ -46,7 +47,7 @@ class Changer:
         try:
             with building_a_plant():
                 handover, comparison = await in_the_builder(self._prepare, old, details)
-                new = handover.complete()
+            new = await self._hand_over(old, handover)
         except Exception as error:  # a user's block may raise anything; the old engine has not been touched
             if not isinstance(error, InputError):
                 log.exception("the change failed")
@@ -62,6 +63,16 @@ class Changer:
         finally:
             answer(Reply(command.id, True, not failure, failure and f"applied, but a restart would undo it: {failure}"))
 
+    async def _hand_over(self, old: Engine, handover: Handover) -> Engine:
+        """The field goes first, so that the new engine's first scan finds its new inputs already read."""
+        handover.check()
+        await self._field.prepare_for(handover.plant)
+        try:
+            return handover.complete()
+        except Exception:
+            await self._field.prepare_for(old.plant)
+            raise
+
     def _prepare(self, old: Engine, details: dict[str, Any]) -> tuple[Handover, Comparison]:
         if details.get("base") not in (None, revision_of(old.plant)):
             raise Refused("the plant has been changed meanwhile, and this could undo that; start from what runs now")
@@ -71,21 +82,3 @@ class Changer:
         if comparison.obstacles:
             raise Refused("; ".join(comparison.obstacles))
         return Handover(old, plant, comparison), comparison
-
-
-class Rewired(Field):
-    """The field, which knows tags by their slots in the first plant, as a later version of that plant sees it."""
-
-    def __init__(self, field: Field, first: Plant, plant: Plant) -> None:
-        self._field = field
-        self._slots = [plant.slots.get(tag.name, -1) for tag in first.tags]  # all that the field reads are in both
-        places = {slot: place for place, slot in enumerate(plant.outputs)}
-        self._places = [places[self._slots[slot]] for slot in first.outputs]
-
-    def read(self, dt: float) -> Samples:
-        slots, values, uncertain = self._field.read(dt)
-        moved = self._slots.__getitem__
-        return Samples(list(map(moved, slots)), values, frozenset(map(moved, uncertain)))
-
-    def write(self, frame: Frame) -> None:
-        self._field.write(frame._replace(outputs=tuple([frame.outputs[place] for place in self._places])))

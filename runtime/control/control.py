@@ -9,6 +9,7 @@ import os
 import signal
 import socket
 import sys
+import threading
 import time
 import uuid
 from collections.abc import Callable
@@ -19,16 +20,18 @@ from pathlib import Path
 from ...config import Plant
 from ...config.plant import INTERRUPTED
 from ...core.calendar.clock import Clock
+from ...core.errors import InputError
 from ...core.frames import Command, Event, Frame, Reply
 from ..field.contract import Field
 from ..field.simulated import SimulatedField
+from ..history.running_plant import keep_running_plant
 from ..history.versions import revision_of
 from ..scan.engine import Engine
 from ..scan.link import Briefing, StationEntry
 from ..scan.questions import answer
 from ..scan.tape import Tape
 from . import systemd
-from .changer import Changer, Rewired
+from .changer import Changer
 from .keeper import Keeper
 from .retained import RetainedFile, claim_folder
 from .station_link import SLOW_STOP, StationLink
@@ -50,8 +53,8 @@ class Control:
     ) -> None:
         self.field, self.speed = field, speed
         self.engine = Engine(plant)
-        self._first_plant, self._wiring = plant, field  # after an on-line change, `_wiring` stands before the field
         self._safe = self.engine.safe_outputs()
+        self._rewiring = threading.Lock()  # the watchdog must not give one version's safe values to another's outputs
         self._calendar = Clock(plant.settings.site, plant.slots)
         self.statistics = ScanStatistics()
         self._data = data
@@ -66,8 +69,8 @@ class Control:
         file = RetainedFile(data, plant.name, self._simulated)
         self._keeper = Keeper(self.engine, file, self.tell, self.station.publish)
         timeout = plant.settings.supervision.watchdog or max(5 * plant.period, 1.0)
-        self._watchdog = Watchdog(timeout, partial(field.write_safe, self._safe))
-        self._changer = Changer(data, lambda: self.engine, self._take_up)
+        self._watchdog = Watchdog(timeout, self._make_safe)
+        self._changer = Changer(data, field, lambda: self.engine, self._take_up)
         self._watchdog_timeout = timeout
         self._vigil = Vigil(self.tell, keeps_time=not self._simulated)
 
@@ -104,9 +107,15 @@ class Control:
         """Scan with this engine from now on. Returns the way to answer the station that asked for it."""
         self.engine = self._keeper.engine = engine
         self._calendar = Clock(engine.plant.settings.site, engine.plant.slots)
-        self._wiring = Rewired(self.field, self._first_plant, engine.plant)
+        with self._rewiring:
+            self.field.take_up(engine.plant)
+            self._safe = engine.safe_outputs()
         self.tell(command)
         return self.station.rebrief(engine.plant).close
+
+    def _make_safe(self) -> None:
+        with self._rewiring:
+            self.field.write_safe(self._safe)
 
     def _change_speed(self, speed: object) -> str:
         if not self._simulated:
@@ -136,6 +145,10 @@ class Control:
             self._keeper.restore(simulated=True, quietly=True)
             await asyncio.to_thread(self.field.bring_up, self.engine, False, [], time.time())
         self._keeper.restore(self._simulated)
+        try:
+            await asyncio.to_thread(keep_running_plant, self._data, self.engine.plant)
+        except InputError as error:  # a full disk raises its own alarms, and must not keep the plant from starting
+            log.error("a backup will lack the plant's files: %s", error)
         await self.station.prepare()
         await self.field.start()
         how = f"heatloop {version('heatloop')}, plant revision {revision_of(self.engine.plant)}: {self._keeper.start}"
@@ -203,7 +216,7 @@ class Control:
             self.statistics.skipped += skipped
 
     def _scan(self, scans: int, skipped: int) -> None:
-        engine, field = self.engine, self._wiring
+        engine, field = self.engine, self.field
         commands, self._commands = (
             self._commands[:MOST_COMMANDS_A_SCAN],
             self._commands[MOST_COMMANDS_A_SCAN:],
@@ -235,7 +248,7 @@ class Control:
             self.tell(
                 Command("raise", "system.watchdog", "The scan stalled, and the outputs went to their safe values")
             )
-        self._wiring.write(frame)
+        self.field.write(frame)
         return frame
 
     async def _report_health(self) -> None:

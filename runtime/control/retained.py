@@ -11,6 +11,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from ...core.errors import InputError
+from ..support.disk import sync
 
 RETAINED_VERSION = 1
 
@@ -87,12 +88,7 @@ class RetainedFile:
             file.flush()
             os.fsync(file.fileno())
         fresh.replace(self.path)
-        if os.name == "posix":  # the new name must reach the disk too
-            folder = os.open(self.path.parent, os.O_RDONLY)
-            try:
-                os.fsync(folder)
-            finally:
-                os.close(folder)
+        sync(self.path.parent)  # the new name must reach the disk too
 
 
 def _checksum(body: str) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ...config import Plant
 from ...core.frames import Frame, Samples
 from ...core.tags import Value
 
@@ -23,6 +24,13 @@ class Field:
 
     def write_safe(self, outputs: Sequence[Value | None]) -> None:
         """Send these at once. The watchdog's thread calls this, while the scan's event loop may be stuck."""
+        raise NotImplementedError
+
+    async def prepare_for(self, plant: Plant) -> None:
+        """Make ready for a later version of the plant, still serving this one. If it raises, nothing has changed."""
+
+    def take_up(self, plant: Plant) -> None:
+        """Between two scans: from now on, slots and outputs are those of this version."""
         raise NotImplementedError
 
     async def stop(self, outputs: Sequence[Value | None]) -> None:

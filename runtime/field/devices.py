@@ -4,19 +4,20 @@ import asyncio
 import logging
 import sys
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from ...config import Plant
-from ...config.wiring.field import health_tags
+from ...config.editing.field import abandoned
 from ...core.errors import InputError
 from ...core.frames import Frame, Samples
 from ...core.tags import Value
 from ...drivers import Driver
-from ...drivers.link import ScanLink
 from ..support.threads import LoopThread
 from .contract import Field
+from .routes import DeviceLink, Route
 
 log = logging.getLogger(__name__)
 FIRST_SAMPLES = 5.0  # s for which the start waits until every device has answered or failed
@@ -30,54 +31,90 @@ class DeviceField(Field):
     """The drivers run in threads of their own, so safe values reach the devices while the scan is stuck."""
 
     def __init__(self, plant: Plant) -> None:
-        self._links: list[ScanLink] = []
-        lines: dict[tuple[type[Driver], Hashable], list[ScanLink]] = {}
-        for name, device in plant.devices.items():
-            link = ScanLink(name, device.settings, device.inputs, device.outputs, plant.tags, plant.path.parent)
-            self._links.append(link)
-            line = device.driver.line(device.settings)
-            lines.setdefault((device.driver, link if line is None else line), []).append(link)
-        self._drivers = [_create(kind, links) for (kind, _), links in lines.items()]
-        self._threads: dict[type[Driver], LoopThread] = {}
-        places = {slot: place for place, slot in enumerate(plant.outputs)}
-        self._outputs = [
-            (link, driver, [(slot, places[slot]) for slot in link.outputs])
-            for driver, links in zip(self._drivers, lines.values(), strict=True)
-            for link in links
-            if link.outputs
-        ]
-        self._health_slots = [[plant.slots[tag.name] for tag in health_tags(link.name)] for link in self._links]
+        self._plant = plant
+        self._lines = _lines_for(plant, [])
+        self._crews: dict[type[Driver], _Crew] = {}
+        self._route()
+
+    @property
+    def _drivers(self) -> list[Driver]:
+        return [line.driver for line in self._lines]
+
+    @property
+    def _links(self) -> list[DeviceLink]:
+        return [route.link for route in self._routes]
+
+    def _route(self, given_up: Collection[str] = ()) -> None:
+        self._routes = [Route(link, line.driver, self._plant, given_up) for line in self._lines for link in line.links]
 
     async def start(self) -> None:
         sys.setswitchinterval(0.001)  # or a busy thread would cost the others 5 ms at each of their waits
-        for kind in dict.fromkeys(map(type, self._drivers)):
-            drivers = [driver for driver in self._drivers if type(driver) is kind]
-            self._threads[kind] = LoopThread(kind.type_name or kind.__name__, partial(_run_all, drivers))
-        # A first scan on bad inputs would drop the loops and trip the burners that a warm restart is to resume.
-        await _wait(lambda: all(link.tried for link in self._links), FIRST_SAMPLES)
+        await self._exchange([], self._lines)
+
+    async def _exchange(self, old: list["_Line"], new: list["_Line"]) -> None:
+        for kind in dict.fromkeys(type(line.driver) for line in (*old, *new)):
+            if kind not in self._crews:
+                self._crews[kind] = _Crew(kind.type_name or kind.__name__)
+            self._crews[kind].exchange(
+                *([line.driver for line in lines if type(line.driver) is kind] for lines in (old, new))
+            )
+        # A first scan on bad inputs would drop the loops and trip the burners that are to carry on.
+        await _wait(lambda: all(link.tried for line in new for link in line.links), FIRST_SAMPLES)
+
+    async def prepare_for(self, plant: Plant) -> None:
+        """Only the drivers of the lines that differ start again. They serve the running plant as far as they can."""
+        lines = await asyncio.to_thread(_lines_for, plant, self._lines)
+        old, new = (
+            [line for line in these if line not in others]
+            for these, others in ((self._lines, lines), (lines, self._lines))
+        )
+        if not (old or new):
+            return
+        given_up = {self._plant.tags[slot].name for slot in abandoned(self._plant, plant)}
+        self._route(given_up)
+        leaving = [route for route in self._routes if route.idle]
+        for route in leaving:
+            if route.link.command(
+                {own: safe for own, safe in route.idle.items() if route.link.tags[own].name in given_up}, safe=True
+            ):
+                self._wake(route.driver)
+        await _wait(lambda: all(route.link.settled() or not route.link.connected for route in leaving), LAST_WRITES)
+        for route in leaving:
+            _report_unsent(route.link)
+
+        for link in (link for line in new for link in line.links):
+            link.bridged_until = time.monotonic() + FIRST_SAMPLES
+        self._lines = lines
+        self._route()
+        await self._exchange(old, new)
+
+    def take_up(self, plant: Plant) -> None:
+        self._plant = plant
+        self._route()
+        for link in self._links:
+            link.show_all()
 
     def read(self, dt: float) -> Samples:
         values: dict[int, Value | None] = {}
         uncertain: set[int] = set()
-        for link, (connected, failed) in zip(self._links, self._health_slots, strict=True):
-            live = link.collect(values, uncertain)
-            values[connected], values[failed] = live, not live or link.refusing
+        for route in self._routes:
+            route.collect(values, uncertain)
         return Samples(list(values), list(values.values()), frozenset(slot for slot in uncertain if slot in values))
 
     def write(self, frame: Frame) -> None:
-        self._command(frame.outputs, safe=False)
+        outputs = frame.outputs
+        for route in self._routes:
+            if route.places and route.link.command({own: outputs[place] for own, place in route.places}):
+                self._wake(route.driver)
 
     def write_safe(self, outputs: Sequence[Value | None]) -> None:
-        self._command(outputs, safe=True)
-
-    def _command(self, outputs: Sequence[Value | None], safe: bool) -> None:
-        for link, driver, places in self._outputs:
-            if link.command({slot: outputs[place] for slot, place in places}, safe):
-                self._wake(driver)
+        for route in self._routes:
+            if route.link.command({own: outputs[place] for own, place in route.places} | route.idle, safe=True):
+                self._wake(route.driver)
 
     def _wake(self, driver: Driver) -> None:
-        if thread := self._threads.get(type(driver)):
-            thread.call(driver.outputs_changed.set)
+        if crew := self._crews.get(type(driver)):
+            crew.thread.call(driver.outputs_changed.set)
 
     async def stop(self, outputs: Sequence[Value | None]) -> None:
         # A device that answered until now gets a second try, since the first may be lost with a single frame.
@@ -88,14 +125,13 @@ class DeviceField(Field):
             lambda: all(link.settled() or link.failures >= last for link, last in last_try.items()), LAST_WRITES
         )
         deadline = min(deadline, time.monotonic() + _INSIST_FOR)
-        while time.monotonic() < deadline and (busy := [driver for link, driver, _ in self._outputs if link.insist()]):
+        while time.monotonic() < deadline and (busy := [each.driver for each in self._routes if each.link.insist()]):
             for driver in busy:
                 self._wake(driver)
             await asyncio.sleep(_INSIST_EVERY)
         for link in self._links:
-            if names := [link.tags[slot].name for slot in link.unsent()]:
-                log.error("device %s has not taken the safe values of %s", link.name, ", ".join(names))
-        await asyncio.gather(*(thread.stop() for thread in self._threads.values()))
+            _report_unsent(link)
+        await asyncio.gather(*(crew.thread.stop() for crew in self._crews.values()))
 
     def not_made_safe(self) -> list[str]:
         return [link.tags[slot].name for link in self._links for slot in link.unsent()]
@@ -104,23 +140,64 @@ class DeviceField(Field):
         return {link.name: link.health() for link in self._links}
 
 
-def _create(kind: type[Driver], links: list[ScanLink]) -> Driver:
-    try:
-        return kind(links)
-    except InputError as error:
-        raise InputError(f"device {links[0].name}: {error}") from None
+@dataclass(eq=False)
+class _Line:
+    """The devices that share one driver."""
+
+    driver: Driver
+    links: list[DeviceLink]
+
+
+def _lines_for(plant: Plant, running: list[_Line]) -> list[_Line]:
+    """A line that is running already is kept if none of its devices differs."""
+    groups: dict[tuple[type[Driver], Hashable], list[DeviceLink]] = {}
+    for name, device in plant.devices.items():
+        link, line = DeviceLink(plant, name), device.driver.line(device.settings)
+        groups.setdefault((device.driver, link if line is None else line), []).append(link)
+    by_names = {frozenset(link.name for link in line.links): line for line in running}
+    lines = []
+    for (kind, _), links in groups.items():
+        wiring = {link.name: link.wiring for link in links}
+        line = by_names.get(frozenset(wiring))
+        try:
+            same = line is not None and all(link.wiring == wiring[link.name] for link in line.links)
+            lines.append(line if line and same else _Line(kind(links), links))
+        except InputError as error:
+            raise InputError(f"device {links[0].name}: {error}") from None
+    return lines
+
+
+def _report_unsent(link: DeviceLink) -> None:
+    if names := [link.tags[slot].name for slot in link.unsent()]:
+        log.error("device %s has not taken the safe values of %s", link.name, ", ".join(names))
+
+
+class _Crew:
+    """The drivers of one class, in their thread."""
+
+    def __init__(self, name: str) -> None:
+        self._orders: asyncio.Queue[tuple[list[Driver], list[Driver]]] = asyncio.Queue()
+        self.thread = LoopThread(name, self._work)
+
+    def exchange(self, old: list[Driver], new: list[Driver]) -> None:
+        """The old have ended before the new start, since a port or a device may take only one connection."""
+        self.thread.call(partial(self._orders.put_nowait, (old, new)))
+
+    async def _work(self) -> None:
+        running: dict[Driver, asyncio.Task[None]] = {}
+        async with asyncio.TaskGroup() as group:
+            while True:
+                old, new = await self._orders.get()
+                if ending := [task for driver in old if (task := running.pop(driver)).cancel()]:
+                    await asyncio.wait(ending)
+                running |= {driver: group.create_task(_keep_running(driver)) for driver in new}
+                del old, new, ending  # they hold a whole plant's tags
 
 
 async def _wait(condition: Callable[[], bool], patience: float) -> None:
     deadline = time.monotonic() + patience
     while not condition() and time.monotonic() < deadline:  # noqa: ASYNC110, as it is another thread's doing
         await asyncio.sleep(0.01)
-
-
-async def _run_all(drivers: list[Driver]) -> None:
-    async with asyncio.TaskGroup() as group:
-        for driver in drivers:
-            group.create_task(_keep_running(driver))
 
 
 async def _run_until_cancelled(driver: Driver) -> None:

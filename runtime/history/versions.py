@@ -10,6 +10,7 @@ from ...config.loader import BUNDLED_PLANTS
 from ...config.reading.text import as_saved, decode
 from ...core.errors import InputError, Refused
 from ..support.files import replacing
+from .running_plant import keep_running_plant
 
 VERSIONS_VERSION = 1
 MOST_KEPT = 20  # of each kind of file
@@ -51,6 +52,7 @@ class Versions:
             else:
                 with replacing(self._folder / f"{int(stack[-1].stem) + 1 if stack else 1:08}.json") as file:
                     json.dump({"version": VERSIONS_VERSION, "text": old.text, "files": old.files}, file)
+            keep_running_plant(self._folder.parent, new)
             if BUNDLED_PLANTS.parent in new.path.resolve().parents:
                 return "a bundled plant is never overwritten; copy it with `heatloop new`"
             with (

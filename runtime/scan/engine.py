@@ -33,7 +33,7 @@ class Engine(Program):
         waiting = dict(plant.first_values)
         self._outputs = [(slot, None if slot in waiting else plant.tags[slot].safe) for slot in plant.outputs]
         self._heartbeats = [slot for slot, tag in enumerate(plant.tags) if tag.heartbeat]
-        self._fastest, self._slowest = next(iter(self.tasks.values())), list(self.tasks.values())[-1]
+        self._slowest = list(self.tasks.values())[-1]
         self._interrupted = plant.slots[INTERRUPTED.name]
         self.experiments = Experiments(weakref.proxy(self))  # with no cycle, a replaced engine is freed at once
         self.stoppages = Stoppages(weakref.proxy(self))
@@ -101,8 +101,8 @@ class Engine(Program):
         for slot in task.pulses:
             values[slot] = True
         self._scan.dt = dt
-        if self._watches and task is self._fastest:
-            self._find_frozen(dt)
+        if task.watches:
+            self._find_frozen(task, dt)
 
         marking = self.doubted or self.frozen or self.forces.by_slot
         if self.uncertain and not marking:
@@ -126,9 +126,9 @@ class Engine(Program):
         while task.rewiring:
             self.rewire(self.blocks[task.rewiring.pop()])
 
-    def _find_frozen(self, dt: float) -> None:
+    def _find_frozen(self, task: Task, dt: float) -> None:
         values, frozen = self.values, self.frozen
-        for running, slot, verdict in self._watches:
+        for running, slot, verdict in task.watches:
             running.step(dt)
             if verdict in self.forces.by_slot:
                 self.forces.cover(verdict)

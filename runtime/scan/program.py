@@ -39,6 +39,8 @@ class Task:
     name: str
     every: int  # ticks
     blocks: list[RunningBlock] = field(default_factory=list)
+    #: The blocks behind `frozen_after`, each with the slots of its input and of its verdict.
+    watches: list[tuple[RunningBlock, int, int]] = field(default_factory=list)
     previous: dict[int, Any] = field(default_factory=dict)  # for previous(), as this task's last scan left them
     pulses: set[int] = field(default_factory=set)  # momentary tags that this task has yet to see
     last_tick: int | None = None
@@ -68,8 +70,6 @@ class Program:
         self.forces = Forces(self.values, self.events.append)
         forced = self.forces.by_slot
         self._scan = ScanState(doubts=(self.doubted, self.uncertain, self.frozen, forced), forced=forced)
-        #: The blocks behind `frozen_after`, each with the slots of its input and of its verdict.
-        self._watches: list[tuple[RunningBlock, int, int]] = []
         self.blocks = {name: self._start(plan, kept.get(name)) for name, plan in plant.blocks.items()}
         causes = {
             name: partial(_cause, self.blocks[plan.cause[0]], plan.cause[1])
@@ -84,7 +84,7 @@ class Program:
         if plan.watches is None:
             self.tasks[plan.task].blocks.append(running)
         else:
-            self._watches.append((running, plan.watches, plan.outputs["frozen", None]))
+            self.tasks[plan.task].watches.append((running, plan.watches, plan.outputs["frozen", None]))
         for name, slot in (*((port, slot) for (port, _), slot in plan.outputs.items()), *plan.settings.items()):
             if self.plant.tags[slot].write:
                 self.owners[slot] = (running, name)
@@ -122,6 +122,11 @@ class Program:
     def publish_settings(self, running: RunningBlock) -> None:
         for name, slot in running.plan.settings.items():
             self.values[slot] = checked(self.plant.tags[slot], getattr(running.block, name))
+
+    def note_frozen(self) -> None:
+        """After the tags' values have been taken over from elsewhere."""
+        watches = (watch for task in self.tasks.values() for watch in task.watches)
+        self.frozen.update(slot for _, slot, verdict in watches if self.values[verdict])
 
     def has_scanned(self) -> bool:
         return next(iter(self.tasks.values())).last_tick is not None

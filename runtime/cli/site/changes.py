@@ -34,11 +34,19 @@ def change(
     It shows what differs, and asks first.
     """
     from ....config import load_plant
+    from ....config.editing.changes import edited_module
 
-    edited = load_plant(plant)
+    edited = load_plant(plant, needs_simulator=False)
     version = {"text": edited.text, "files": edited.files, "reason": reason}
     with _connected(address) as client:
-        _offer(client, client.ask("POST", "/api/plant/preview", version), version, yes)
+        preview = client.ask("POST", "/api/plant/preview", version)
+        # The modules beside this file are not sent, and may be other than those beside the running one.
+        loaded = preview.get("modules", {})
+        newer = [
+            edited_module(each.name) for each in edited.sources if loaded.get(each.name, each.digest) != each.digest
+        ]
+        preview["obstacles"] = list(dict.fromkeys([*preview["obstacles"], *newer]))
+        _offer(client, preview, version, yes)
 
 
 @commands.command("write-back")
@@ -55,10 +63,16 @@ def write_back(address: Address = LOCAL, yes: Yes = False) -> None:
 
 
 @commands.command()
-def rollback(address: Address = LOCAL) -> None:
-    """Undo the last on-line change."""
+def rollback(address: Address = LOCAL, yes: Yes = False) -> None:
+    """Undo the last on-line change.
+
+    It shows what differs. At a terminal it asks first, and in a script it does not.
+    """
     with _connected(address) as client:
-        _apply(client, "POST", "/api/plant/rollback", None, "Rolled back.")
+        _show(preview := client.get("/api/plant/rollback"))
+        if yes or not _at_a_terminal() or typer.confirm("Roll back?"):
+            _apply(client, "POST", "/api/plant/rollback", {"base": preview["base"]}, "Rolled back.")
+        print("Nothing was changed.")
 
 
 @contextlib.contextmanager
@@ -72,7 +86,11 @@ def _connected(address: str) -> Iterator["Client"]:
         raise InputError(str(error)) from None
 
 
-def _offer(client: "Client", preview: dict[str, Any], version: dict[str, Any], yes: bool) -> None:
+def _at_a_terminal() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty()
+
+
+def _show(preview: dict[str, Any]) -> None:
     for difference in preview["differences"]:
         print(difference["text"])
     if unlisted := preview["count"] - len(preview["differences"]):
@@ -83,9 +101,15 @@ def _offer(client: "Client", preview: dict[str, Any], version: dict[str, Any], y
         print(
             f"No loop stands between the change and these outputs, so they may step: {', '.join(preview['may_step'])}"
         )
+    for note in preview.get("notes", ()):  # an earlier version sends none
+        print(note)
+
+
+def _offer(client: "Client", preview: dict[str, Any], version: dict[str, Any], yes: bool) -> None:
+    _show(preview)
     if not preview["count"]:
         print("Nothing differs.")
-    elif yes or (sys.stdin.isatty() and typer.confirm("Apply it?")):
+    elif yes or (_at_a_terminal() and typer.confirm("Apply it?")):
         version = version | {"base": preview["base"]}  # someone else may change it while we ask
         _apply(client, "PUT", "/api/plant/file", version, "Applied. `heatloop rollback` undoes it.")
     else:

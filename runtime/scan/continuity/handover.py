@@ -16,9 +16,11 @@ class Handover:
     """Making one is slow, and may be done beside the running scan. `complete` is quick, and is done between scans."""
 
     def __init__(self, old: Engine, plant: Plant, comparison: Comparison) -> None:
-        self._old = old
+        self._old, self.plant = old, plant
         self._kept = {name: old.blocks[name].block for name in comparison.unchanged}
         self._new = Engine(plant, self._kept)
+        # An input's old value would stand for ever if nothing read it any more.
+        unread = _read_from_devices(old.plant) - _read_from_devices(plant)
         #: Old slot to new, for the tags that mean what they meant.
         self._moves = {
             slot: place
@@ -26,6 +28,7 @@ class Handover:
             if (place := plant.slots.get(tag.name)) is not None
             and plant.tags[place].source != "constant"
             and (plant.tags[place].kind, plant.tags[place].unit) == (tag.kind, tag.unit)
+            and (plant.tags[place].source != "input" or (tag.source == "input" and tag.name not in unread))
         }
         self._affected = sorted(comparison.affected)
         # The step reaches another task, or a previous(), only once its own task has run.
@@ -47,6 +50,7 @@ class Handover:
         for slot, place in moves.items():
             if old.values[slot] is not None or new.plant.tags[place].source != "setting":
                 new.values[place] = old.values[slot]
+        new.note_frozen()
         new.time = old.time
         new.events += old.events
         new.doubted.update(moves[slot] for slot in old.doubted if slot in moves)
@@ -73,6 +77,8 @@ class Handover:
         for name in old.failed_blocks():
             if name not in self._kept:
                 new.alarms.set_system(f"system.block.{name}", False)
+        for name in old.plant.devices.keys() - new.plant.devices.keys():
+            new.alarms.set_system(f"system.inputs.{name}", False)
         for name in self._affected:
             new.rewire(new.blocks[name])
         for running in successors:
@@ -128,6 +134,10 @@ class Handover:
         except ValueError:
             if not before.failed:
                 raise Refused(f"the state of {plan.name} does not fit its new form; give it a new name") from None
+
+
+def _read_from_devices(plant: Plant) -> set[str]:
+    return {plant.tags[slot].name for device in plant.devices.values() for slot in device.inputs}
 
 
 def _tripped(running: RunningBlock) -> bool:

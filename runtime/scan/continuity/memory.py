@@ -80,6 +80,7 @@ def recall(
         if trip_lost:
             dropped.append(f"the trip of {name} has no block to hold it")
             engine.pulse(engine.plant.slots[MEMORY_LOST.name])
+    engine.note_frozen()
     engine.alarms.restore(saved["alarms"], stopped_for)
     return dropped
 

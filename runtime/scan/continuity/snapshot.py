@@ -70,6 +70,7 @@ def resume(plant: Plant, data: dict[str, Any]) -> Engine:
                 task.previous[slot] = saved["previous"].get(tags[slot].name, engine.values[slot])
     for name, saved in data["blocks"].items():
         _resume_block(engine, name, saved)
+    engine.note_frozen()
     engine.alarms.resume(data["alarms"])
     engine.experiments.resume(data["experiments"])
     if "stoppages" in data:

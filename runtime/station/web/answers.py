@@ -233,6 +233,10 @@ class Preview(Answer):
     """Why it needs a restart instead."""
     may_step: list[str]
     """Outputs with no loop between them and the change."""
+    notes: list[str]
+    """What it does to the field, and the warnings that are new."""
+    modules: dict[str, str]
+    """A digest of each of the user's Python files, as control loaded it."""
 
 
 class TunedFile(Preview):

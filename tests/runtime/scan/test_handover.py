@@ -36,14 +36,35 @@ def test_the_differences_are_named():
     found = compare(make_plant(TANK), make_plant(edited))
     told = ["tag spare added", "block tank.loop changed: gain 2 → 3", "alarm tank.hot removed"]
     assert (list(map(str, found.differences)), found.obstacles, found.may_step) == (told, [], [])
-    assert (
-        "needs a restart"
-        in compare(make_plant(TANK), make_plant(TANK.replace("address: 10", "address: 12"))).obstacles[0]
-    )
     direct = TANK.replace("out: tank.valve,", "").replace(
         "alarms:", "  by: {type: expression, value: 5, out: tank.valve}\nalarms:"
     )
     assert compare(make_plant(TANK), make_plant(direct)).may_step == ["tank.valve"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "told"),
+    [
+        ("address: 10", "address: 12", "tag tank.valve changed: output.address 10 → 12"),
+        ("poll: 100ms", "poll: 1s", "device plc changed: poll 0.1 → 1"),
+        ("gain: 2", "gain: 2.0000001", "gain 2 → 2.0000001"),
+        ("range: [20, 90]", "range: [20, 95]", "range [20, 90] → [20, 95]"),
+        ("tags:", "export: {url: 'http://127.0.0.1:1', bucket: b}\ntags:", "export none → {url: http"),
+        ("tags:", "trends: {a: [tank.temp]}\ntags:", "trends.a none → [tank.temp]"),
+        ("tank.temp > 85", "tank.temp > 85" + " or false" * 50, "when tank.temp > 85 → tank.temp > 85 or false"),
+    ],
+)
+def test_a_preview_gives_old_and_new_values(old, new, told):
+    found = compare(make_plant(TANK), make_plant(TANK.replace(old, new)))
+    (difference,) = found.differences
+    assert told in str(difference) and not found.obstacles
+
+
+def test_a_preview_says_what_happens_in_the_field():
+    edited = TANK.replace("address: 10", "address: 12").replace("initial: 60", "initial: 50")
+    notes = compare(make_plant(TANK), make_plant(edited)).notes
+    assert [note.split(": ")[1] for note in notes] == ["plc", "tank.valve", "tank.valve", "tank.setpoint"]
+    assert "get their safe values" in notes[1] and "keep their present values" in notes[3]
 
 
 def test_unchanged_blocks_carry_on_exactly():

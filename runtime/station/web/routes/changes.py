@@ -47,7 +47,8 @@ def _takes_a_plant_file(endpoint: Endpoint) -> Endpoint:
 def _preview(running: Plant, text: str, files: dict[str, str]) -> dict[str, Any]:
     found = compare(running, load_successor(running, text, files))
     differences = [asdict(each) | {"text": str(each)} for each in found.differences[:_MOST_DIFFERENCES]]
-    told = {"obstacles": found.obstacles, "may_step": found.may_step}
+    told = {"obstacles": found.obstacles, "may_step": found.may_step, "notes": found.notes}
+    told |= {"modules": {source.name: source.digest for source in running.sources}}
     return {"base": revision_of(running), "count": len(found.differences), "differences": differences} | told
 
 

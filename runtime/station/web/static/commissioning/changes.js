@@ -46,6 +46,7 @@ export function differenceList(preview) {
     obstacles.map((obstacle) => callout("Not on line.", fullSentence(obstacle), true)),
     !obstacles.length && callout(summary, "It can be applied while the plant runs."),
     !obstacles.length && stepWarning(preview),
+    obstacles.length ? [] : preview.notes.map((note) => h("p.hint", fullSentence(note))),
     h("ul.changes", differences.map(item)),
     count > differences.length && h("p.hint", `And ${count - differences.length} more.`),
   ];
