@@ -31,6 +31,7 @@ def _service(to: str | Secret, folder: Path) -> Any:
     for name in ("apprise", "urllib3"):
         logger = logging.getLogger(name)
         logger.propagate, logger.handlers = False, logger.handlers or [logging.NullHandler()]
+    logging.getLogger("apprise").setLevel(logging.DEBUG)  # only there does it give the cause of a failure
     import apprise
 
     address = to.reveal(folder).strip() if isinstance(to, Secret) else to

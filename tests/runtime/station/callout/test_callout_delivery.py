@@ -44,8 +44,7 @@ def test_a_users_text_stays_text_in_a_mail_and_a_webhook(hook, tmp_path):
     assert not any("<b>" in part.get_content() for part in mails[0].walk() if part.get_content_type() == "text/html")
 
 
-def test_a_failure_names_its_cause_and_never_the_address(hook, monkeypatch, caplog):
-    caplog.set_level(logging.DEBUG)
+def test_a_failure_names_its_cause_and_never_the_address(hook, monkeypatch):
     monkeypatch.setattr(logging.root, "handlers", [logging.StreamHandler(log := io.StringIO())])
     hook.status, closed = 503, free_port()
     plant = make_plant("callout: {ann: {to: {env: ANN}}}")
