@@ -1,0 +1,1 @@
+"""A compiler of IEC 61131-3 Structured Text to WebAssembly. `program` puts its stages together."""

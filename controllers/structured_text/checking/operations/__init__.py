@@ -1,0 +1,1 @@
+"""The rules of the operators, the conversions and the standard functions."""

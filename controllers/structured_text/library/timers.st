@@ -1,0 +1,109 @@
+(* Edges, latches and timers. A timer reads the clock, so it goes on running while it is not called. *)
+
+FUNCTION_BLOCK R_TRIG
+VAR_INPUT CLK : BOOL; END_VAR
+VAR_OUTPUT Q : BOOL; END_VAR
+VAR M : BOOL; END_VAR
+  Q := CLK AND NOT M;
+  M := CLK;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK F_TRIG  // An input that is FALSE from the start is no edge.
+VAR_INPUT CLK : BOOL; END_VAR
+VAR_OUTPUT Q : BOOL; END_VAR
+VAR M : BOOL; END_VAR
+  Q := M AND NOT CLK;
+  M := CLK;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK SR
+VAR_INPUT S1, R : BOOL; END_VAR
+VAR_OUTPUT Q1 : BOOL; END_VAR
+  Q1 := S1 OR Q1 AND NOT R;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK RS
+VAR_INPUT S, R1 : BOOL; END_VAR
+VAR_OUTPUT Q1 : BOOL; END_VAR
+  Q1 := NOT R1 AND (S OR Q1);
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK SEMA  // BUSY tells each caller whether another had claimed it first.
+VAR_INPUT CLAIM, RELEASE : BOOL; END_VAR
+VAR_OUTPUT BUSY : BOOL; END_VAR
+VAR taken : BOOL; END_VAR
+  BUSY := taken AND (CLAIM OR NOT RELEASE);
+  taken := CLAIM OR BUSY;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK TON
+VAR_INPUT IN : BOOL; PT : TIME; END_VAR
+VAR_OUTPUT Q : BOOL; ET : TIME; END_VAR
+VAR was_on : BOOL; started : TIME; END_VAR
+  IF NOT IN THEN
+    Q := FALSE;
+    ET := T#0s;
+  ELSIF NOT Q THEN
+    IF NOT was_on THEN started := TIME(); END_IF;
+    ET := MIN(TIME() - started, PT);
+    Q := ET >= PT;
+  END_IF;
+  was_on := IN;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK TOF
+VAR_INPUT IN : BOOL; PT : TIME; END_VAR
+VAR_OUTPUT Q : BOOL; ET : TIME; END_VAR
+VAR was_on : BOOL; started : TIME; END_VAR
+  IF IN THEN
+    Q := TRUE;
+    ET := T#0s;
+  ELSIF Q THEN
+    IF was_on THEN started := TIME(); END_IF;
+    ET := MIN(TIME() - started, PT);
+    Q := ET < PT;
+  END_IF;
+  was_on := IN;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK TP
+VAR_INPUT IN : BOOL; PT : TIME; END_VAR
+VAR_OUTPUT Q : BOOL; ET : TIME; END_VAR
+VAR was_on : BOOL; started : TIME; END_VAR
+  IF IN AND NOT was_on AND NOT Q THEN
+    started := TIME();
+    Q := TRUE;
+  END_IF;
+  IF Q THEN
+    ET := MIN(TIME() - started, PT);
+    Q := ET < PT;
+  END_IF;
+  IF NOT Q AND NOT IN THEN ET := T#0s; END_IF;
+  was_on := IN;
+END_FUNCTION_BLOCK
+
+TYPE  // TIME is as fine and as long as LTIME here.
+  LTON : TON; LTOF : TOF; LTP : TP;
+  TON_TIME : TON; TOF_TIME : TOF; TP_TIME : TP;
+  TON_LTIME : TON; TOF_LTIME : TOF; TP_LTIME : TP;
+END_TYPE
+
+FUNCTION_BLOCK RTC  // A clock that a rising IN sets to PDT.
+VAR_INPUT IN : BOOL; PDT : DT; END_VAR
+VAR_OUTPUT Q : BOOL; CDT : DT; END_VAR
+VAR origin : DT; END_VAR
+  IF IN AND NOT Q THEN origin := PDT - TIME(); END_IF;
+  Q := IN;
+  CDT := origin + TIME();
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK BLINK  // While it is not enabled, OUT stays as it is.
+VAR_INPUT ENABLE : BOOL; TIMELOW, TIMEHIGH : TIME; END_VAR
+VAR_OUTPUT OUT : BOOL; END_VAR
+VAR was_on : BOOL; started : TIME; END_VAR
+  IF ENABLE AND (NOT was_on OR TIME() - started >= SEL(OUT, TIMELOW, TIMEHIGH)) THEN
+    OUT := NOT OUT;
+    started := TIME();
+  END_IF;
+  was_on := ENABLE;
+END_FUNCTION_BLOCK

@@ -1,0 +1,1 @@
+"""What a checked program is made of: types, variables and a typed tree."""

@@ -1,0 +1,82 @@
+"""One running copy of a program, in wasmtime. Only this module imports it."""
+
+import ctypes
+import struct
+from functools import cache, lru_cache
+
+import wasmtime
+from wasmtime import _ffi
+
+from ....core.errors import BlockStopped, InputError
+from ..generating.layout import ALLOWANCE, CALLER, DETAIL, FAULT, STATE
+from ..generating.module import Module
+from ..limits import LONGEST_STRING
+from ..model.images import decode
+from ..model.types import Text
+
+# The public way to call costs 13 µs. This one takes 1 µs, and keeps the interpreter's lock for the length of the scan.
+_call = ctypes.PYFUNCTYPE(ctypes.c_void_p)(("wasmtime_func_call_unchecked", _ffi.dll))  # pyright: ignore
+_call.argtypes = None  # pyright: ignore[reportAttributeAccessIssue]
+
+
+@cache
+def _engine() -> wasmtime.Engine:
+    config = wasmtime.Config()
+    config.parallel_compilation = False  # its threads would take every core from the scan, and would not survive a fork
+    config.signals_based_traps = False  # so that no signal handler of anyone else's can matter
+    config.memory_reservation = config.memory_guard_size = config.memory_reservation_for_growth = 0
+    return wasmtime.Engine(config)
+
+
+@lru_cache(maxsize=64)
+def _compiled(text: str) -> wasmtime.Module:
+    try:
+        return wasmtime.Module(_engine(), text)
+    except wasmtime.WasmtimeError as error:
+        raise InputError(f"the program cannot be compiled; split its largest block or function ({error})") from None
+
+
+class Machine:
+    def __init__(self, module: Module, state: bytes, operations: int) -> None:
+        self._sites = module.layout.sites
+        self._store = store = wasmtime.Store(_engine())
+        exports = wasmtime.Instance(store, _compiled(module.text), []).exports(store)
+        memory, self._function = exports["memory"], exports["scan"]
+        assert isinstance(memory, wasmtime.Memory) and isinstance(self._function, wasmtime.Func)
+        buffer = memory.get_buffer_ptr(store)
+        buffer.store = store  # pyright: ignore[reportAttributeAccessIssue]  # it must outlive every view of its memory
+        self.memory = memoryview(buffer).cast("B")
+        for address, image in ((STATE, state), *module.layout.images, (ALLOWANCE, struct.pack("<q", operations))):
+            self.memory[address : address + len(image)] = image
+        self._trap = ctypes.c_void_p()
+        nothing = ctypes.c_size_t(0)
+        context = ctypes.cast(store._context(), ctypes.c_void_p)
+        self._arguments = (
+            context,
+            ctypes.byref(self._function._func),
+            ctypes.byref(nothing),
+            nothing,
+            ctypes.byref(self._trap),
+        )
+
+    def scan(self) -> None:
+        """Run the program once, or raise `BlockStopped` with the line and the cause."""
+        if (error := _call(*self._arguments)) or self._trap:
+            raise BlockStopped(self._cause(error))
+
+    def _cause(self, error: int | None) -> str:
+        if error:
+            return str(wasmtime.WasmtimeError._from_ptr(ctypes.cast(error, ctypes.POINTER(_ffi.wasmtime_error_t))))
+        trap = wasmtime.Trap._from_ptr(ctypes.cast(self._trap.value or 0, ctypes.POINTER(_ffi.wasm_trap_t)))
+        self._trap.value = None
+        number, caller = (struct.unpack_from("<i", self.memory, address)[0] for address in (FAULT, CALLER))
+        (detail,) = struct.unpack_from("<q", self.memory, DETAIL)
+        struct.pack_into("<i", self.memory, FAULT, 0)
+        if not number:
+            return trap.message.splitlines()[-1].strip()
+        at, cause, in_library = self._sites[number - 1]
+        cause = cause.format(detail) if cause else decode(Text(LONGEST_STRING), self.memory, detail)
+        if in_library:
+            at = self._sites[caller - 1].at
+            cause += f", in {at.text}" * (at.kind == "name")
+        return f"{at.file}:{at.line}: {cause}"
