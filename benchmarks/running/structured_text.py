@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import tempfile
+from collections import deque
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -143,16 +144,30 @@ def measure():
     engine, loops = scan_timer(plant, SCANS)
     loops()
     last = engine.values[plant.slots["loops.last"]]
-    timers = [loops, partial(bare_loop_seconds, scans=10), *(scan_timer(small_blocks(n), 1000)[1] for n in (0, 1, 20))]
+    machine = compile_program((Attachment("loops.st", LOOPS_IN_ST),)).start()
+
+    def alone():
+        return cpu_seconds(lambda: deque((machine.scan() for _ in range(SCANS)), 0)) / SCANS
+
+    timers = [
+        loops,
+        alone,
+        partial(bare_loop_seconds, scans=10),
+        *(scan_timer(small_blocks(n), 1000)[1] for n in (0, 1, 20)),
+    ]
     with tempfile.TemporaryDirectory() as folder:
         if c := in_c(Path(folder)):
             assert abs(c()[1] - last) < 1e-4, "the two programs must do the same work"
         # In turns, so that a slow spell of the machine does not fall on one of them alone.
-        turns = [[*(timer() for timer in timers), c()[0] if c else 0.0] for _ in range(12)]
-    ours, bare, none, one, twenty, native = (1e6 * min(times) for times in zip(*turns, strict=True))
-    yield Figure("1,000 PI loops in one program: one loop", ours / LOOPS, "µs", bare, "a bare script", at_most=0.15)
+        turns = [[*(timer() for timer in timers), c()[0] if c else 0.0] for _ in range(25)]
+    ours, program, bare, none, one, twenty, native = (1e6 * min(times) for times in zip(*turns, strict=True))
+    yield Figure(
+        "1,000 PI loops in one block: one loop in a scan", ours / LOOPS, "µs", bare, "a bare script", at_most=0.15
+    )
     if c:
-        yield Figure("The same, beside C", ours / LOOPS, "µs", native, "C at -O2", at_most=2 * native)
+        yield Figure(
+            "The same program with no scan around it", program / LOOPS, "µs", native, "C at -O2", at_most=2 * native
+        )
     yield Figure("A block with 3 inputs and 5 outputs adds to a scan", one - none, "µs", bare, "a bare loop", at_most=8)
     yield Figure("Each of twenty such blocks", (twenty - none) / 20, "µs", bare, "a bare loop", at_most=8)
     texts = [long_program(salt) for salt in range(3)]

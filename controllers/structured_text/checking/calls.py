@@ -42,9 +42,10 @@ class CallChecker(ExpressionChecker):
         if inner.variable.read_only:
             raise Wrong(start_of(written), f"{inner.variable.name} is a constant, and cannot be written to")
         inner.variable.written = True
+        self.writes.append(inner.variable)
         return place
 
-    def assign(self, target: Value, value: Value, at: Token, purpose: str) -> Statement:
+    def assign(self, target: Value, value: Value, at: Token, purpose: str) -> Assign:
         if isinstance(innermost(target.type), Unit):
             raise Wrong(at, f"an instance of {innermost(target.type).name} cannot be assigned; give it its inputs")
         if isinstance(target.type, Array) and target.type.open:
@@ -70,11 +71,12 @@ class CallChecker(ExpressionChecker):
         if block is self.unit:
             raise Wrong(at, f"{block.name} calls itself; recursion is not supported")
         self.unit.calls.setdefault(block, at)
+        binding: list[Statement] = []
         statements: list[Statement] = []
         if not isinstance(instance, Reference):  # its index is worked out once
-            statements.append(Bind(pointer := self.temporary(block, at, indirect=True), instance))
+            binding.append(Bind(pointer := self.temporary(block, at, indirect=True), instance))
             instance = pointer
-        arguments, outputs = _sorted(written, block), []
+        arguments, inputs, outputs = _sorted(written, block), [], []
         for parameter, argument in self._matched(block, arguments.given, at).items():
             assert argument.value
             own = Field(parameter.type, instance, parameter)
@@ -83,13 +85,14 @@ class CallChecker(ExpressionChecker):
                     outputs.append(self._output(own, argument))
                 elif parameter.indirect:
                     statements.append(Bind(own, place := self._by_address(parameter, argument.value)))
-                    for bound, value in zip(parameter.bounds or (), _bounds(place), strict=False):
-                        statements.append(Assign(Field(DINT, instance, bound), value))
+                    inputs += zip(parameter.bounds or (), _bounds(place), strict=False)
                 else:
                     parameter.written = True
                     value = self.value(argument.value, parameter.type)
-                    statements.append(self.assign(own, value, start_of(argument.value), _input(parameter, block)))
-        return self._guarded([*statements, tree.Run(block, instance, at), *outputs], arguments, at)
+                    given = self.assign(own, value, start_of(argument.value), _input(parameter, block))
+                    inputs.append((parameter, given.value))
+        statements += [tree.Run(block, instance, at, inputs), *outputs]
+        return [*binding, *self._guarded(statements, arguments, block.eno and Field(BOOL, instance, block.eno), at)]
 
     def call(self, call: syntax.Call, hint: Type | None) -> Value:
         at = call.callee.at
@@ -143,7 +146,7 @@ class CallChecker(ExpressionChecker):
             self.place(written) if is_about_a_variable and not place else self.value(written, hint)
             for place, written in sorted(ordered.items())
         ]
-        return self._enabled(function.build(Site(self, at, values, wanted)), [], arguments, at)
+        return self._enabled(function.build(Site(self, at, values, wanted)), [], arguments, None, at)
 
     def _call_function(self, function: Unit, call: syntax.Call) -> Value:
         at, arguments = call.callee.at, _sorted(call.arguments, function)
@@ -164,25 +167,30 @@ class CallChecker(ExpressionChecker):
         outputs = [self._output(refer(each), matched[each]) for each in matched if each.section == "VAR_OUTPUT"]
         type = function.result.type if function.result else BOOL
         result = tree.Call(type, function, [values[parameter] for parameter in function.passed], at)
-        return self._enabled(result, outputs, arguments, at)
+        return self._enabled(result, outputs, arguments, function.eno and refer(function.eno), at)
 
-    def _enabled(self, result: Value, outputs: list[Statement], arguments: _Arguments, at: Token) -> Value:
+    def _enabled(
+        self, result: Value, outputs: list[Statement], arguments: _Arguments, eno: Value | None, at: Token
+    ) -> Value:
         """A function's result, once its outputs are stored. One that EN holds back gives its type's initial value."""
         if not outputs and not arguments.enable and not arguments.enabled:
             return result
         self.effects += 1
         held = self.temporary((result := settled(result, at)).type, at)
         held.variable.image = default_image(held.type)
-        statements = self._guarded([Assign(held, result), *outputs], arguments, at)
+        statements = self._guarded([Assign(held, result), *outputs], arguments, eno, at)
         return After(held.type, [Assign(held, initial_value(held.variable)), *statements], held, nominal=result.nominal)
 
-    def _guarded(self, statements: list[Statement], arguments: _Arguments, at: Token) -> list[Statement]:
+    def _guarded(
+        self, statements: list[Statement], arguments: _Arguments, eno: Value | None, at: Token
+    ) -> list[Statement]:
         if not arguments.enable and not arguments.enabled:
             return statements
         enable = self.given(arguments.enable, BOOL, "EN") if arguments.enable else Constant(BOOL, 1)
-        held = self.temporary(BOOL, at)
-        enabled = [self._output(held, arguments.enabled)] if arguments.enabled else []
-        return [Assign(held, enable), tree.If([(held, statements)], []), *enabled]
+        if eno is None:
+            statements = [Assign(eno := self.temporary(BOOL, at), Constant(BOOL, 1)), *statements]
+        enabled = [self._output(eno, arguments.enabled)] if arguments.enabled else []
+        return [tree.If([(enable, statements)], [Assign(eno, Constant(BOOL, 0))]), *enabled]
 
     def _matched(self, unit: Unit, given: list[syntax.Argument], at: Token) -> dict[Variable, syntax.Argument]:
         parameters = {variable.at.key: variable for variable in unit.section(*_PARAMETERS)}
@@ -246,7 +254,7 @@ class CallChecker(ExpressionChecker):
             fits = same(place.type, type) or (isinstance(type, Text) and isinstance(place.type, Text))
         if not fits:
             raise Wrong(at, f"the {parameter.section} {parameter.name} must be just {a(type)}, not {called(place)}")
-        if isinstance(place, Reference):
+        if isinstance(place, Reference | Field):
             place.variable.addressed = True
         return place
 

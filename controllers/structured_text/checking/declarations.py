@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..limits import DEEPEST_NESTING, LONGEST_STRING, MOST_MEMORY, MOST_STATE
 from ..model.images import decode, default_image, encode
-from ..model.tree import Constant, Unit, Value, refer
+from ..model.tree import After, Assign, Constant, Element, Field, Statement, Unit, Value, refer
 from ..model.types import (
     DINT,
     ELEMENTARY,
@@ -78,7 +78,7 @@ class DeclarationChecker(CallChecker):
     def is_set_at_each_call(declaration: syntax.Declaration, variable: Variable) -> bool:
         """Such an initial value may be any expression, of the inputs for instance."""
         is_own = declaration.section not in ("VAR_INPUT", "VAR_IN_OUT") and not declaration.address
-        return variable.storage == "temporary" and is_own and isinstance(variable.type, Scalar | Text)
+        return variable.storage == "temporary" and is_own and not _is_literal(declaration.initial)
 
     def _external(self, declaration: syntax.Declaration) -> Variable:
         at, type = declaration.at, self.declared(declaration.type, declaration.at).type
@@ -224,7 +224,35 @@ class DeclarationChecker(CallChecker):
         return type
 
     def composite(self, written: syntax.Expression, type: Type) -> Value:
-        return Constant(type, self._image(written, type, default_image(type), "each value"))
+        if self.initialising or _is_literal(written):
+            return Constant(type, self._image(written, type, default_image(type), "each value"))
+        held = self.temporary(type, written.at)
+        filling = [Assign(held, Constant(type, default_image(type))), *self.fill(held, written, "each value")]
+        return After(type, filling, held)
+
+    def fill(self, place: Value, written: syntax.Expression, purpose: str) -> list[Statement]:
+        """Give it a value that is worked out as the program runs. What a list leaves out stays as it is."""
+        type, at, parts = place.type, start_of(written), []
+        if isinstance(written, syntax.StructureValue) and isinstance(type, Structure):
+            fields = [(self.field(type, name), value) for name, value in written.fields]
+            parts = [(Field(field.type, place, field), value) for field, value in fields]
+        elif isinstance(written, syntax.ArrayValue) and isinstance(type, Array):
+            values = [value for count, value in written.items if value and not count and not self._is_repetition(value)]
+            is_flat = isinstance(type.element, Array) and not any(
+                isinstance(each, syntax.ArrayValue) for each in values
+            )
+            if is_flat or not len(values) == len(written.items) <= type.length:
+                return [Assign(place, Constant(type, self._image(written, type, default_image(type), purpose)))]
+            low, high = Constant(DINT, type.low), Constant(DINT, type.high)
+            for index, value in enumerate(values, type.low):
+                parts.append((Element(type.element, place, Constant(DINT, index), low, high, at), value))
+        else:
+            return [self.assign(place, self.value(written, type), at, purpose)]
+        return [statement for part, value in parts for statement in self.fill(part, value, purpose)]
+
+    def _is_repetition(self, written: syntax.Expression | None) -> bool:
+        """As in `[SIZE(0)]`, which reads like a call."""
+        return isinstance(written, syntax.Call) and len(written.arguments) == 1 and bool(self.variable(written.at.key))
 
     def image(self, written: syntax.Expression, type: Type, default: bytes, purpose: str) -> bytes:
         """An initial value. What it leaves out is as in `default`."""
@@ -253,7 +281,7 @@ class DeclarationChecker(CallChecker):
         """Those of several dimensions may be written in one list, or in a list of lists."""
         image = bytearray()
         for count, value in written.items:
-            if isinstance(value, syntax.Call) and len(value.arguments) == 1 and self.variable(value.at.key):
+            if isinstance(value, syntax.Call) and self._is_repetition(value):
                 repeated = value.arguments[0].value
                 count, value = value.callee, syntax.ArrayValue(value.at, [(None, repeated)])
             times, place = self.whole_number(count, "a repetition") if count else 1, start + len(image)
@@ -274,6 +302,18 @@ class DeclarationChecker(CallChecker):
     def _is_array(self, written: syntax.Expression | None) -> bool:
         variable = self.variable(written.at.key) if isinstance(written, syntax.Name) else None
         return variable is not None and isinstance(variable.type, Array)
+
+
+def _is_literal(written: syntax.Expression | None) -> bool:
+    if isinstance(written, syntax.ArrayValue):
+        return all(_is_literal(value) for _, value in written.items)
+    if isinstance(written, syntax.StructureValue):
+        return all(_is_literal(value) for _, value in written.fields)
+    return (
+        _is_literal(written.operand)
+        if isinstance(written, syntax.Unary)
+        else isinstance(written, syntax.Literal | None)
+    )
 
 
 def _is_any_pattern(type: Type) -> bool:

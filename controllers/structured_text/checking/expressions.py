@@ -2,7 +2,6 @@
 
 import re
 from functools import partial
-from pathlib import PurePath
 
 from ....core.errors import unknown
 from ..limits import LONGEST_STRING
@@ -188,7 +187,7 @@ class ExpressionChecker(Scope):
         if (found := self.names.find(owner.key)) and isinstance(found.type, Scalar) and found.type.labels:
             return self._label(found.type, member.at)
         if not variable and not found and (declaration := self.names.globals.get(member.at.key)):
-            is_its_file = PurePath(declaration.at.file).stem.upper() == owner.key
+            is_its_file = owner.key in re.split(r"[/\\.]", declaration.at.file.upper())[-2:]
             if is_its_file or "GVL" in owner.key or "GLOBAL" in owner.key:
                 variable = self.names.find_global(member.at.key)
                 return variable and refer(self.using(variable))

@@ -1,5 +1,6 @@
 """Checking a set of files as a whole."""
 
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files as resources
 
@@ -11,7 +12,6 @@ from ..reading import syntax
 from ..reading.files import read_files
 from ..remarks import Remarks, Token, Wrong
 from .calls import initial_value
-from .expressions import start_of
 from .operations.operators import binary, unary
 from .scope import Declared, Namespace
 from .statements import StatementChecker
@@ -29,7 +29,7 @@ class Project(Namespace):
 
     @classmethod
     def of(cls, files: syntax.Files, remarks: Remarks) -> "Project":
-        return cls(files, remarks, cls(_library_files(), remarks, None))
+        return cls(files, remarks, cls(replace(_library_files(), mention_eno=files.mention_eno), remarks, None))
 
     def checker(self, unit: Unit) -> StatementChecker:
         return StatementChecker(self, unit)
@@ -99,6 +99,12 @@ class Project(Namespace):
                 unit.fields[last.at.key] = last
             if declaration.section == "VAR_STAT":
                 variable.at = variable.at.spelt(f"{unit.name}.{variable.name}")
+        if self.files.mention_eno and "ENO" not in checker.declarations:
+            storage = "temporary" if unit.kind == "FUNCTION" else "field"
+            unit.eno = checker.stand_ins["ENO"] = Variable(
+                unit.at.spelt("ENO"), BOOL, storage, "ENO", b"\1", addressed=True
+            )
+            unit.fields |= {"ENO": unit.eno} if storage == "field" else {}
         checker.lay_out(unit, written.at)
         self._unchecked.append((checker, written))
         return Declared(unit, unit.image)
@@ -107,17 +113,17 @@ class Project(Namespace):
 def _prologue(checker: StatementChecker, written: syntax.Unit) -> list[Statement]:
     """What happens at each call before the first statement: variables start afresh, and edges are found."""
     unit, statements = checker.unit, []
-    for variable in unit.variables:
-        if variable.storage == "temporary" and variable.section not in ("VAR_INPUT", "VAR_IN_OUT"):
+    for variable in (*unit.variables, *filter(None, [unit.eno])):
+        if variable is unit.eno or (
+            variable.storage == "temporary" and variable.section not in ("VAR_INPUT", "VAR_IN_OUT")
+        ):
             statements.append(Assign(refer(variable), initial_value(variable)))
     for declaration in written.variables:
         at = declaration.at
         with checker.remarks.noting():
             variable = checker.declare(declaration)
             if declaration.initial and checker.is_set_at_each_call(declaration, variable):
-                value = checker.value(declaration.initial, variable.type)
-                purpose = f"the initial value of {at.text}"
-                statements.append(checker.assign(refer(variable), value, start_of(declaration.initial), purpose))
+                statements += checker.fill(refer(variable), declaration.initial, f"the initial value of {at.text}")
             if last := unit.fields.get(f"{at.key} BEFORE"):
                 now, before = refer(variable), refer(last)
                 high, low = (now, before) if "R_EDGE" in declaration.qualifiers else (before, now)

@@ -87,6 +87,7 @@ class Scope:
         self.stand_ins: dict[str, Variable] = {}  # for names that mean something else within the unit
         self.enumerations: list[Scalar] = []  # those that are declared with a variable
         self.effects = 0  # counts the calls that might change something
+        self.writes: list[Variable] = []  # what the statements so far write to
         self.damaged = False
 
     def declare(self, declaration: syntax.Declaration) -> Variable:

@@ -1,11 +1,11 @@
-"""Checking statements. FOR, WHILE and REPEAT all become one kind of loop, and CASE becomes IF."""
+"""Checking statements. WHILE, REPEAT and any FOR that is not a plain count become one kind of loop; CASE becomes IF."""
 
 from itertools import pairwise
 
 from ..model import tree
 from ..model.folding import operate
-from ..model.tree import Assign, Constant, Jump, Statement, Value
-from ..model.types import BOOL, Scalar, Text, family_of
+from ..model.tree import Assign, Constant, Jump, Reference, Statement, Value
+from ..model.types import BOOL, Scalar, Text, Variable, family_of
 from ..reading import syntax
 from ..remarks import Token, Wrong
 from .declarations import DeclarationChecker
@@ -126,9 +126,11 @@ class StatementChecker(DeclarationChecker):
         return low, high
 
     def _for(self, written: syntax.For) -> list[Statement]:
+        earlier = len(self.writes)
         body, at = self._loop_body(written.body), written.at
         if not written.head:
             return []
+        changed = self.writes[earlier:]
         name, first, last, by = written.head
         counter = self.target(name)
         if family_of(counter.type) != "integer":
@@ -141,6 +143,13 @@ class StatementChecker(DeclarationChecker):
             raise Wrong(start_of(by or last), "a FOR with a step of 0 never ends")
         if isinstance(end, Constant) and not type.plain.low <= end.value <= type.plain.high:
             raise Wrong(start_of(last), f"{name.at.text} is {called(counter)}, and so can never reach {end.value}")
+        in_range = False
+        if isinstance(end, Constant) and isinstance(step, Constant):
+            in_range = type.plain.low <= end.value + step.value <= type.plain.high
+            if in_range and isinstance(start.value, Constant) and isinstance(counter, Reference):
+                numbers = range(start.value.value, end.value + (1 if step.value > 0 else -1), step.value)
+                if numbers and _is_private(counter.variable) and counter.variable not in changed:
+                    return [tree.Count(counter, numbers, body, at)]
 
         def past(value: Value, mark: Value, upwards: str, downwards: str) -> Value:
             rising = binary(self, ">=", step, convert(Constant(type.plain, 0), scalar(step), at), at)
@@ -149,7 +158,7 @@ class StatementChecker(DeclarationChecker):
 
         before = self.temporary(type, at)
         tail: list[Statement] = [Assign(counter, convert(binary(self, "+", counter, step, at), type, at))]
-        if not (_is_known(end, step) and type.plain.low <= end.value + step.value <= type.plain.high):  # pyright: ignore
+        if not in_range:
             # The counter may wrap around before it passes the end, as a BYTE that counts to 255 does.
             tail = [Assign(before, counter), *tail, Jump("EXIT", past(counter, before, "<", ">"))]
         return [start, tree.Loop([Jump("EXIT", past(counter, end, ">", "<")), *body], tail, at)]
@@ -161,8 +170,9 @@ class StatementChecker(DeclarationChecker):
         return settled(value, at)
 
 
-def _is_known(*values: Value) -> bool:
-    return all(isinstance(value, Constant) for value in values)
+def _is_private(variable: Variable) -> bool:
+    """Whether only its own unit's statements can change it."""
+    return variable.storage != "global" and not variable.indirect and variable.section != "VAR_INPUT"
 
 
 def _name_of(target: syntax.Expression) -> str:

@@ -118,7 +118,9 @@ class ArithmeticWriter(Writer):
         if isinstance(divisor, Constant) and divisor.value not in (0, -1):
             return self.emit(divide)
         with self.held(width) as below, self.held(width) as above:
-            self.emit(below, constant(type, 0), f"{width}.eq")
+            bits = width.replace("f", "i")  # a real is tested by its bits, without the sign, which is quicker
+            self.emit(below, *[f"{bits}.reinterpret_{width}", f"{bits}.const 1", f"{bits}.shl"] * (bits != width))
+            self.emit(f"{bits}.eqz")
             self.stop_if(operation.at, "a division by zero")
             if divide.endswith("div_s"):  # WebAssembly traps on the lowest number divided by -1, which should wrap
                 self.emit(

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..model.tree import After, Call, Constant, Operation, Part, Unit, Value
-from ..model.types import DINT, Scalar, Text
+from ..model.types import DINT, Scalar, Text, Variable
 from ..remarks import Token
 from .arithmetic import COMPARISONS, ArithmeticWriter, comparison, constant
-from .layout import CLOCK, Layout
+from .layout import CLOCK, FAULT, Layout
 from .writer import carrier
 
+_SHORT = 400  # instructions: within a loop, such a unit is written out in the place of its call
 _OF_STRINGS = {"LEN": "$length", "FIND": "$find", "__CODE": "$code"}
 _NEW_STRINGS = {name: f"${name.lower()}" for name in ("LEFT", "RIGHT", "MID", "DELETE", "INSERT", "REPLACE")}
 _NEW_STRINGS |= {"__CHARACTER": "$character"}
@@ -21,12 +22,14 @@ class Written(NamedTuple):
     name: str
     cost: int  # operations on its longest way through, apart from its loops, which count their own
     may_stop: bool
+    length: int  # instructions
 
 
 class ExpressionWriter(ArithmeticWriter):
     def __init__(self, unit: Unit, layout: Layout, written: Mapping[Unit, Written]) -> None:
         super().__init__(unit, layout)
         self._written = written
+        self.loops = 0  # around the code at hand
 
     def value(self, value: Value) -> None:
         match value:
@@ -49,12 +52,24 @@ class ExpressionWriter(ArithmeticWriter):
             case _:
                 self.load(value)
 
-    def call(self, callee: Unit, at: Token) -> None:
+    def call(self, callee: Unit, at: Token, copies: dict[Variable, int]) -> None:
+        """With its arguments, or its instance's address, on the stack. `copies` are locals that hold its inputs."""
         written = self._written[callee]
-        if callee.standard and written.may_stop and not self.unit.standard:
+        if callee.standard and written.may_stop and not self.in_library:
             self.note_caller(at)
-        self.emit(f"call {written.name}")
+        if self.loops and written.length <= _SHORT and self.layout.spare_instructions >= written.length:
+            self.layout.spare_instructions -= written.length
+            return self.write_in_place(callee, copies)
+        self.emit(f"call {written.name}", *["drop"] * (callee.kind != "FUNCTION"))
+        if written.may_stop:
+            self.emit("i32.const 0", f"i32.load offset={FAULT}", "if")
+            self.leave()
+            self.emit("end")
         self.surcharge += written.cost
+        return None
+
+    def write_in_place(self, unit: Unit, copies: dict[Variable, int]) -> None:
+        raise NotImplementedError
 
     def _call(self, call: Call) -> None:
         # A result in memory is copied out, as the function may be called again before it is used.
@@ -62,7 +77,7 @@ class ExpressionWriter(ArithmeticWriter):
         self.emit(*filter(None, [room]))
         for parameter, argument in zip(call.function.passed, call.arguments, strict=True):
             self.address(argument) if parameter.indirect else self.value(argument)
-        self.call(call.function, call.at)
+        self.call(call.function, call.at, {})
         if room:
             self.copy(call.type)
             self.emit(room)
@@ -84,7 +99,7 @@ class ExpressionWriter(ArithmeticWriter):
         self.value(left)
         start = len(self.code)
         self.value(right)
-        if not any(instruction.startswith("call") for instruction in self.code[start:]):
+        if not any(instruction.startswith(("call", "block")) for instruction in self.code[start:]):
             self.emit("i32.and" if is_and else "i32.or")  # it can neither stop nor change anything, so needs no branch
         elif is_and:
             self.code.insert(start, "if (result i32)")

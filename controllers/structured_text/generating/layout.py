@@ -30,6 +30,7 @@ class Layout:
         self.size = STATE + state_size
         self.images: list[tuple[int, bytes]] = []  # what must be in memory before the first scan, beside the state
         self.sites: list[Site] = []
+        self.spare_instructions = 10_000  # for writing units out in loops, which makes the compiling slower
         self._places: dict[Variable | bytes, int] = {}
 
     def reserve(self, type: Type) -> int:

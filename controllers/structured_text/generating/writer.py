@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..model.images import encode
-from ..model.tree import After, Constant, Element, Field, Reference, Statement, Unit, Value
+from ..model.tree import After, Constant, Element, Field, Operation, Reference, Statement, Unit, Value
 from ..model.types import Scalar, Text, Type, Variable
 from ..remarks import Token
 from .layout import CALLER, Layout, Site
@@ -31,6 +31,9 @@ class Writer:
         #: Operations that the present stretch of code takes beyond its count of instructions; it may be negative.
         self.surcharge = 0
         self.instance = 0  # the local that holds the address of the block's variables
+        self.counters: dict[Variable, range] = {}  # of the counts under way
+        self.registers: dict[Variable, int] = {}  # locals that hold a copy of what is stored in these variables
+        self.in_library = unit.standard
         self._numbers: dict[Variable, int] = {}
         self._spare: dict[str, list[int]] = {}
 
@@ -62,8 +65,13 @@ class Writer:
         spare.append(number)
 
     def stop(self, at: Token, cause: str, *detail: str) -> None:
-        self.layout.sites.append(Site(at, cause, self.unit.standard))
-        self.emit(f"i32.const {len(self.layout.sites)}", *(detail or ["i64.const 0"]), "call $stop", "unreachable")
+        self.layout.sites.append(Site(at, cause, self.in_library))
+        self.emit(f"i32.const {len(self.layout.sites)}", *(detail or ["i64.const 0"]), "call $stop")
+        self.leave()
+
+    def leave(self) -> None:
+        """After a stop, each function returns at once. A trap would do that too, but by way of a signal handler."""
+        self.emit(f"{carrier(self.unit.result.type) if self.unit.result else 'i32'}.const 0", "return")
 
     def stop_if(self, at: Token, cause: str, *detail: str) -> None:
         self.emit("if")
@@ -114,40 +122,54 @@ class Writer:
         offset, index, low, high = self.base(element.of), element.index, element.low, element.high
         if isinstance(index, Constant) and isinstance(low, Constant):
             return offset + (index.value - low.value) * element.type.size
-        width = carrier(index.type)
-        widen = ["i64.extend_i32_s"] * (width == "i64")
-
-        def bound(value: Value) -> None:
-            self.value(value)
-            self.emit(*widen)
-
+        width, known = carrier(index.type), self._reach(index)
+        is_fixed = isinstance(low, Constant) and isinstance(high, Constant)
+        span = (low.value, high.value) if isinstance(low, Constant) and isinstance(high, Constant) else (0, -1)
         self.value(index)
-        with self.held(width) as given:
-            self.emit(given)
-            bound(low)
-            self.emit(f"{width}.sub")
-            with self.held(width) as place:
-                self.emit(place)
-                bound(high)
-                bound(low)
-                self.emit(f"{width}.sub", f"{width}.gt_u")
-                span = (
-                    f"{low.value}..{high.value}"
-                    if isinstance(low, Constant) and isinstance(high, Constant)
-                    else "the array"
-                )
-                self.stop_if(
-                    element.at, f"the index {{}} is outside {span}", given, *["i64.extend_i32_s"] * (not widen)
-                )
-                self.emit(
-                    place, *["i32.wrap_i64"] * bool(widen), f"i32.const {element.type.size}", "i32.mul", "i32.add"
-                )
-        self.surcharge -= 16  # most of that is never run, or is folded away
+        if not (known and span[0] <= known[0] and known[1] <= span[1]):
+            widen = ["i64.extend_i32_s"]
+            with self.held(width) as given:
+                self.emit(given)
+                for bound in (low, high, low):  # as unsigned numbers: index - low > high - low
+                    self.value(bound)
+                    self.emit(*widen * (width == "i64"), *[f"{width}.sub"] * (bound is low))
+                self.emit(f"{width}.gt_u")
+                cause = f"the index {{}} is outside {f'{span[0]}..{span[1]}' if is_fixed else 'the array'}"
+                self.stop_if(element.at, cause, given, *widen * (width == "i32"))
+                self.emit(given)
+            self.surcharge -= 14  # most of that is never run, or is folded away
+        self.emit(*["i32.wrap_i64"] * (width == "i64"))
+        self.value(low)
+        self.emit("i32.sub", f"i32.const {element.type.size}", "i32.mul", "i32.add")
         return offset
+
+    def _reach(self, value: Value) -> tuple[int, int] | None:
+        """The least and the most that an index can be, if it is made of constants and the counters of counts."""
+        if isinstance(value, Constant):
+            return value.value, value.value
+        if isinstance(value, Reference) and value.variable in self.counters:
+            numbers = self.counters[value.variable]
+            return min(numbers[0], numbers[-1]), max(numbers[0], numbers[-1])
+        if not isinstance(value, Operation) or value.operator not in ("CONVERT", "+", "-"):
+            return None
+        first, last = (
+            self._reach(value.operands[0]),
+            (0, 0) if len(value.operands) == 1 else self._reach(value.operands[1]),
+        )
+        if not (first and last and isinstance(type := value.type, Scalar) and type.family == "integer"):
+            return None
+        low, high = (
+            (first[0] - last[1], first[1] - last[0])
+            if value.operator == "-"
+            else (first[0] + last[0], first[1] + last[1])
+        )
+        return (low, high) if type.plain.low <= low and high <= type.plain.high else None
 
     def load(self, place: Value) -> None:
         if not isinstance(type := place.type, Scalar):
             self.address(place)
+        elif isinstance(place, Reference) and place.variable in self.registers:
+            self.emit(f"local.get {self.registers[place.variable]}")
         elif isinstance(place, Reference) and is_local(place.variable) and not place.variable.indirect:
             self.emit(f"local.get {self.local(place.variable)}")
         else:
@@ -157,14 +179,15 @@ class Writer:
     @contextmanager
     def storing(self, place: Value) -> Iterator[None]:
         """Store the value that is pushed meanwhile."""
-        type = place.type
+        type, register = place.type, self.registers.get(place.variable) if isinstance(place, Reference) else None
+        tee = [] if register is None else [f"local.tee {register}"]
         if isinstance(place, Reference) and is_local(place.variable) and not place.variable.indirect:
             yield
-            self.emit(f"local.set {self.local(place.variable)}")
+            self.emit(*tee, f"local.set {self.local(place.variable)}")
         elif isinstance(type, Scalar):
             offset = self.base(place)
             yield
-            self.emit(f"{carrier(type)}.store{8 * type.size if type.size < 4 else ''} offset={offset}")
+            self.emit(*tee, f"{carrier(type)}.store{8 * type.size if type.size < 4 else ''} offset={offset}")
         else:
             self.address(place)
             yield

@@ -90,8 +90,9 @@ class Bind(Statement):
 @dataclass(slots=True, eq=False)
 class Run(Statement):
     block: "Unit"
-    instance: Value
+    instance: Reference
     at: Token
+    inputs: list[tuple[Variable, Value]] = field(default_factory=list)  # stored in this order first
 
 
 @dataclass(slots=True, eq=False)
@@ -115,6 +116,16 @@ class Loop(Statement):
 
 
 @dataclass(slots=True, eq=False)
+class Count(Statement):
+    """A FOR whose passes are known beforehand. Its counter can be kept in a register, and is a safe index."""
+
+    counter: Reference
+    numbers: range
+    body: list[Statement]
+    at: Token
+
+
+@dataclass(slots=True, eq=False)
 class Jump(Statement):
     kind: str  # EXIT, CONTINUE or RETURN
     condition: Value | None = None
@@ -129,6 +140,7 @@ class Unit(Structure):
     standard: bool = False  # from the library
     variables: list[Variable] = field(default_factory=list)  # all that it declares, in their order
     result: Variable | None = None
+    eno: Variable | None = None  # TRUE after a call, unless EN held that back or the unit cleared it
     body: list[Statement] = field(default_factory=list)
     calls: "dict[Unit, Token]" = field(default_factory=dict)
     globals: dict[Variable, None] = field(default_factory=dict)  # those that it uses

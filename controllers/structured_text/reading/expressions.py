@@ -80,10 +80,11 @@ class ExpressionReader(Cursor):
                 return self._array(self.take(), "]")
             if self.ahead(1).kind == "name" and self.ahead(2).kind == ":=":
                 return self._structure()
-            self.take()
-            value = self.expression()
+            opening, values = self.take(), [self.expression()]
+            while self.accept(","):
+                values.append(self.expression())
             self.expect(")")
-            return value
+            return values[0] if len(values) == 1 else syntax.ArrayValue(opening, [(None, each) for each in values])
 
     def _prefixed(self, prefix: Token) -> Expression:
         self.take()
@@ -113,11 +114,13 @@ class ExpressionReader(Cursor):
 
     def initial_value(self, is_array: bool) -> Expression:
         """Older CODESYS writes an array's values with no brackets."""
-        if is_array and self.token.kind != "[" and (self.token.kind != "name" or self.ahead(1).kind != ";"):
-            return self._array(self.token, None)
-        return self.expression()
+        if not is_array or (self.token.kind == "name" and self.ahead(1).kind == ";"):
+            return self.expression()
+        values = self._array(self.token, None)
+        (count, first), *others = values.items
+        return first if isinstance(first, syntax.ArrayValue) and not count and not others else values
 
-    def _array(self, at: Token, closing: str | None) -> Expression:
+    def _array(self, at: Token, closing: str | None) -> syntax.ArrayValue:
         items = [self._item()]
         while self.accept(",") and self.token.kind != closing:
             items.append(self._item())

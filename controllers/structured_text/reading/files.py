@@ -24,7 +24,9 @@ def read_files(sources: Iterable[Attachment], remarks: Remarks) -> syntax.Files:
             advice = "export it as Structured Text. The graphical languages LD, FBD and SFC are not supported"
             remarks.mistake(start, f"this is a project in XML; {advice}")
             remarks.finish()
-        _FileReader(tokens_of(source.text, source.name, remarks), remarks).read(files)
+        tokens = tokens_of(source.text, source.name, remarks)
+        files.mention_eno |= any(token.key == "ENO" for token in tokens)
+        _FileReader(tokens, remarks).read(files)
     return files
 
 
@@ -50,8 +52,8 @@ class _FileReader(DeclarationReader):
 
     def _unit(self) -> syntax.Unit:
         opening, self.damaged = self.take(), False
-        if self.ahead(1).kind == "name" and self.ahead(2).kind not in (":=", "("):
-            self.accept_word(*_MODIFIERS)
+        while self.token.key in _MODIFIERS and self.ahead(1).kind == "name":
+            self.take()
         if self.token.key == "ABSTRACT":
             raise Wrong(self.token, unsupported(self.token))
         name, result = self.expect("name"), None

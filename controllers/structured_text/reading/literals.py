@@ -2,15 +2,15 @@
 
 import math
 import re
-from datetime import date
 from fractions import Fraction
+
+import numpy as np
 
 from ....core.errors import quoted
 
 MILLISECOND, SECOND = 10**6, 10**9  # ns
 DAY = 86_400 * SECOND
 UNITS = {"D": DAY, "H": 3600 * SECOND, "M": 60 * SECOND, "S": SECOND, "MS": MILLISECOND, "US": 1000, "NS": 1}
-EPOCH = date(1970, 1, 1)
 
 _LONGEST_NUMBER = 400  # characters
 _PART = re.compile(r"(\d+(?:\.\d+)?)(MS|US|NS|D|H|M|S)")
@@ -75,7 +75,7 @@ def _duration(text: str) -> int:
 
 def _date(text: str) -> int:
     year, month, day = map(int, text.split("-"))
-    return (date(year, month, day) - EPOCH).days * DAY
+    return int(np.datetime64(f"{min(year, 9999):04}-{month:02}-{day:02}").astype(int)) * DAY
 
 
 def _time_of_day(text: str) -> int:

@@ -206,3 +206,4 @@ class Files:
     globals: list[Declaration] = field(default_factory=list)
     units: list[Unit] = field(default_factory=list)
     configurations: list[Configuration] = field(default_factory=list)
+    mention_eno: bool = False  # unless they do, no unit needs that output

@@ -1,16 +1,14 @@
 """Values as people read and write them."""
 
-from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
 
 from ..model.types import Scalar, Text
 from ..reading import literals
-from ..reading.literals import DAY, UNITS
+from ..reading.literals import UNITS
 
 _PREFIXES = {"duration": "T", "date": "D", "time of day": "TOD", "moment": "DT"}
-_EPOCH = datetime(1970, 1, 1)
 
 
 def label_of(type: Scalar, number: int) -> str | None:
@@ -24,11 +22,8 @@ def real_text(type: Scalar, value: float) -> str:
 
 def calendar_text(type: Scalar, nanoseconds: int) -> str:
     """In ISO 8601."""
-    moment = _EPOCH + timedelta(
-        microseconds=(nanoseconds % DAY if type.family == "time of day" else nanoseconds) // 1000
-    )
-    day, _, clock = moment.isoformat().partition("T")
-    clock = clock.rstrip("0") if "." in clock else clock
+    day, _, clock = str(np.datetime64(nanoseconds // 1000, "us")).partition("T")
+    clock = clock.rstrip("0").rstrip(".")
     return {"date": day, "time of day": clock}.get(type.family, f"{day}T{clock}")
 
 

@@ -148,6 +148,8 @@ def _square_root(site: Site) -> Value:
 
 def _text(name: str, strings: int | None, site: Site) -> Value:
     """The first arguments are `strings`, or all are; the rest are lengths and positions."""
+    if name == "CONCAT" and [family_of(value.type) for value in site.values] == ["date", "time of day"]:
+        return _operator("+", site)
     texts = [site.require(place, "string") for place in range(strings or len(site.values))]
     counts = [site.count(place) for place in range(len(texts), len(site.values))]
     if name in ("LEN", "FIND"):
