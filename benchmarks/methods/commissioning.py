@@ -4,6 +4,7 @@ import resource
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -18,7 +19,16 @@ from heatloop.runtime.commissioning.monitor import WINDOW, LoopMonitor
 from heatloop.runtime.simulation import Simulation
 from support import COMMAND, make_plant, outside_data
 from support.plants.retuning import DETUNED, retune
-from support.processes import LOOP_FAULTS, Process, random_loop, random_step_test, refinery_verdicts
+from support.processes import (
+    FLAWS,
+    LOOP_FAULTS,
+    Process,
+    flawed_step_test,
+    random_loop,
+    random_step_test,
+    refinery_verdicts,
+    tuned,
+)
 
 SEEDS = range(2000, 2100)  # none of these was used in choosing a threshold
 
@@ -44,6 +54,24 @@ def fits():
     for case in DETUNED:
         before, after, _ = retune(case)
         yield Figure(f"{case.loop}: error integral when retuned", after, "", before, "detuned")
+
+
+def flawed():
+    """500 records with a load in mid-test, clipping, interpolation or two of these, and 200 clean ones."""
+    found = {
+        flaw: [tuned(*flawed_step_test(flaw, 5000 + n)) for n in range(200 if flaw == "clean" else 125)]
+        for flaw in FLAWS
+    }
+    for flaw, results in found.items():
+        yield Figure(f"{len(results)} records, {flaw}", str(dict(Counter(verdict for verdict, _ in results))))
+    every = [result for results in found.values() for result in results]
+    yield Figure("with the wrong sign", sum(verdict == "wrong sign" for verdict, _ in every), at_most=0)
+    yield Figure(
+        "worst true peak sensitivity, unwarned", max(peak for said, peak in every if said == "confident"), at_most=2
+    )
+    yield Figure("warned, with a peak sensitivity above 2", sum(said == "warned" and peak > 2 for said, peak in every))
+    accepted = [verdict == "confident" for verdict, _ in found["clean"]]
+    yield Figure("clean records accepted with no warning", 100 * float(np.mean(accepted)), "%", at_least=95)
 
 
 def diagnoses():
@@ -94,5 +122,5 @@ def outside():
 
 
 def measure():
-    for part in (fits, diagnoses, speed, outside):
+    for part in (fits, flawed, diagnoses, speed, outside):
         yield from part()

@@ -1,7 +1,7 @@
 """Fitting models to a record by least squares on the simulated response.
 
-The gain, the resting level, a drift and an unfinished earlier response all enter linearly, so they are solved for
-directly, and only the lags and the dead time are searched for.
+The gain, the resting level, a drift, an unfinished earlier response and a load's size all enter linearly, so they
+are solved for directly, and only the lags and the dead time are searched for.
 """
 
 import itertools
@@ -19,6 +19,17 @@ from .record import Record
 Extra = Literal["drift", "unsettled"]
 SEARCH_POINTS = 1500  # a longer record is averaged down to about this many for the search
 _MOST_STEPS = 120_000
+
+
+@dataclass(frozen=True)
+class Load:
+    """A change of load during the test."""
+
+    time: float  # s
+    lag: float  # s
+
+    def shape(self, time: np.ndarray) -> np.ndarray:
+        return -np.expm1(-np.maximum(time - self.time, 0.0) / self.lag)
 
 
 @dataclass(frozen=True)
@@ -40,8 +51,8 @@ class Fit:
 class Fitter:
     """Fits to the means of blocks of `thinning` samples. Those before the first move count `rest_weight` times."""
 
-    def __init__(self, record: Record, thinning: int = 1, rest_weight: float = 1.0) -> None:
-        self._record, self._thinning = record, thinning
+    def __init__(self, record: Record, thinning: int = 1, rest_weight: float = 1.0, load: Load | None = None) -> None:
+        self._record, self._thinning, self._load = record, thinning, load
         self._time, self._scale = block_means(record.time, thinning), float(np.std(record.pv))
         self._level = float(np.mean(record.pv))
         self._pv = (block_means(record.pv, thinning) - self._level) / self._scale
@@ -93,6 +104,8 @@ class Fitter:
             columns.append(self._time)
         if "unsettled" in extras:
             columns.append(np.exp(-self._time / shape.time_constant))
+        if self._load:
+            columns.append(self._load.shape(self._time))
         return np.array(columns)
 
     def _solve(

@@ -6,12 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..series import noise_level
-from .fitting import SEARCH_POINTS, Extra, Fit, Fitter
+from .fitting import SEARCH_POINTS, Extra, Fit, Fitter, Load
+from .flaws import resolution
+from .loads import Loaded, find_load, first_responses
 from .model import Kind, Model
 from .record import CannotFit, Record
 
 #: What one more unknown must earn, in independent samples × ln(ratio of squared residuals). Chance gives it about 1.
 _WORTH_AN_UNKNOWN = 12.0
+_SETTLE_THE_SIGN = "Test again while the load is steady, with a step each way; or give the loop's action with --action"
+_WORTH_A_LOAD = 30.0  # the same, for its time, its lag and its size
 _WORTH_A_MODEL = 30.0  # the same, for the whole model against a straight line
 
 
@@ -23,6 +27,7 @@ class Identified:
     noise: float  # standard deviation of the measurement
     hidden_delay: float  # s of dead time that a closer, but less plain, fit has beyond this one's
     warnings: tuple[str, ...] = ()
+    load: Load | None = None  # that was allowed for
 
     @property
     def explained(self) -> float:
@@ -43,10 +48,42 @@ class Identified:
         return self.loop_model(period).delayed(doubt)
 
 
-def identify(record: Record, kind: Kind | None = None) -> Identified:
-    """The simplest model that the record calls for, or the best of the given `kind`."""
+def identify(record: Record, kind: Kind | None = None, sign: int = 0) -> Identified:
+    """The simplest model that the record calls for, or the best of the given `kind`. `sign` is the gain's, if known."""
+    result = _fitted(record, kind, None)
+    loaded = find_load(record, result.best.fitted)
+    disturbed, doubts = loaded.evidence > _WORTH_A_LOAD, []
+    if disturbed and not sign:
+        _refuse_if_contrary(record, loaded)
+    if disturbed and _stands_apart(record, loaded):
+        result = _fitted(record, kind, loaded.load)
+    elif disturbed and not record.kept_every and np.ptp(loaded.response + loaded.upset) < 100 * result.best.residual:
+        doubts.append(
+            "The response is not that of one cause: the load may have changed with the step. Look at the fit."
+        )
+    _refuse_if_unsupported(result)
+    gain = result.best.model.gain
+    if gain * sign < 0:
+        raise CannotFit(
+            f"the measurement goes {'with' if gain > 0 else 'against'} the output, which does not suit the given "
+            "action. Check the action, then test again while the load is steady"
+        )
+    if not sign:
+        _refuse_if_sign_is_doubtful(result, loaded)
+    fits = [_anchored(result, fit) for fit in ([result.simple] + [result.best] * (result.best is not result.simple))]
+    hidden = max(result.hidden_delay + result.simple.model.dead_time - fits[0].model.dead_time, 0.0) * bool(
+        result.hidden_delay
+    )
+    # A lag does not run straight for long. Where the model misses such a piece, it too may have been interpolated.
+    missed = result.best.model.kind != "integrating" and result.best.residual > 0.4 * resolution(record.pv)
+    hidden = max(hidden, record.kept_every / 2, missed * record.straight / 2)
+    warnings = (*_warnings(replace(result, hidden_delay=hidden)), *doubts)
+    return replace(result, best=fits[-1], simple=fits[0], hidden_delay=hidden, warnings=warnings)
+
+
+def _fitted(record: Record, kind: Kind | None, load: Load | None) -> Identified:
     thinning = math.ceil(len(record.time) / SEARCH_POINTS)
-    coarse, reach = Fitter(record, thinning), record.span - record.first_move
+    coarse, reach = Fitter(record, thinning, load=load), record.span - record.first_move
     # A lone step at the very start gives an integrator's own ramp, and a lag's own decay, the shape of an extra.
     at_start = np.count_nonzero(record.time < record.first_move) < 3
     lone_step = at_start and np.ptp(record.op) < 0.1 * np.abs(record.op - record.op_before).max()
@@ -67,22 +104,54 @@ def identify(record: Record, kind: Kind | None = None) -> Identified:
     wanted = {"first-order": [first], "second-order": [first, second], "integrating": [integrating]}[kind]
     noise = noise_level(record.pv)
     if thinning > 1:
-        wanted = [Fitter(record).refine(fit.model, fit.extras) for fit in wanted]
-    result = Identified(record, wanted[-1], wanted[0], noise, 0.0)
-    _refuse_if_unsupported(result)
-    fits = [_anchored(record, fit, noise) for fit in wanted]
+        wanted = [Fitter(record, load=load).refine(fit.model, fit.extras) for fit in wanted]
     passed_over = kind != "integrating" and closest is not first
-    hidden = max(closest.model.dead_time - fits[0].model.dead_time, 0.0) if passed_over else 0.0
-    return Identified(record, fits[-1], fits[0], noise, hidden, tuple(_warnings(replace(result, hidden_delay=hidden))))
+    hidden = max(closest.model.dead_time - wanted[0].model.dead_time, 0.0) if passed_over else 0.0
+    return Identified(record, wanted[-1], wanted[0], noise, hidden, load=load)
 
 
-def _anchored(record: Record, fit: Fit, noise: float) -> Fit:
+def _stands_apart(record: Record, loaded: Loaded) -> bool:
+    """Whether the load can be told from the response. One that comes with it is as likely a second lag."""
+    if record.kept_every or loaded.scatter > 0.1 * np.ptp(loaded.upset):
+        return False
+    by_then = np.abs(np.interp(loaded.load.time, loaded.time, loaded.response)) / np.abs(loaded.response).max()
+    return bool(not record.one_step or by_then > 0.6 or loaded.load.time < record.first_move)
+
+
+def _refuse_if_contrary(record: Record, loaded: Loaded) -> None:
+    """After a single step, nothing tells which of two opposite moves is the response."""
+    if not record.one_step or loaded.load.time < record.first_move:
+        return
+    course = (loaded.response + loaded.upset) * np.sign(loaded.gain)
+    out, back = course.max(), (np.maximum.accumulate(course) - course).max()
+    if out > loaded.scatter and back > max(0.25 * out, 2 * loaded.scatter):
+        first, then = ("rises", "falls") if loaded.gain > 0 else ("falls", "rises")
+        raise CannotFit(
+            f"after the step the measurement {first}, but from about {loaded.load.time:.0f} s it {then}, so the load "
+            f"has changed or the response is inverse. {_SETTLE_THE_SIGN}"
+        )
+
+
+def _refuse_if_sign_is_doubtful(result: Identified, loaded: Loaded) -> None:
+    """A drift can stand in for the true response, and leave the model to follow a load that went the other way."""
+    record, gain = result.record, result.best.model.gain
+    against = loaded.gain * gain < 0 and np.abs(loaded.response).max() > 2 * loaded.scatter
+    rival = against and record.one_step and result.load is None and loaded.evidence > _WORTH_AN_UNKNOWN
+    first = first_responses(record, result.noise)
+    if rival or (first and np.sign(gain) not in first):
+        raise CannotFit(
+            "the measurement moves both ways after the step, and the record does not show which is the response. "
+            + _SETTLE_THE_SIGN
+        )
+
+
+def _anchored(result: Identified, fit: Fit) -> Fit:
     """At rest there is only noise, while the response also holds the model's own error. Weighting each part by its
     scatter keeps the model from buying a closer fit with a resting level that was never seen."""
-    ratio = fit.residual / max(noise, fit.residual / 30)
-    if fit.extras or ratio < 1.5:
+    ratio = fit.residual / max(result.noise, fit.residual / 30)
+    if fit.extras or result.load or ratio < 1.5:
         return fit
-    anchored = Fitter(record, 1, ratio**2).refine(fit.model, ())
+    anchored = Fitter(result.record, 1, ratio**2).refine(fit.model, ())
     return replace(fit, model=anchored.model, fitted=anchored.fitted, residual=anchored.residual)
 
 
@@ -116,10 +185,12 @@ def _refuse_if_unsupported(result: Identified) -> None:
             f"the measurement shows no response to the output that stands out from {cause}. Check the two signals, "
             "then test again with a larger step, in manual, while the load is steady"
         )
-    if model.kind != "integrating" and sum(model.lags) + model.dead_time < 1.2 * record.interval:
+    interval = max(record.interval, record.kept_every / 2)
+    if model.kind != "integrating" and sum(model.lags) + model.dead_time < 1.2 * interval:
         raise CannotFit(
-            f"the response is over within one sample ({record.interval:g} s), so its speed cannot be told. Log faster; "
-            "or, if the loop was in auto and the output only followed the measurement, test it in manual"
+            f"the response is over within one sample ({max(record.interval, record.kept_every):g} s), so its speed "
+            "cannot be told. Log faster; or, if the loop was in auto and the output only followed the measurement, "
+            "test it in manual"
         )
     # A relay's cycle shows the process just where the tuning is decided, however little it says of the steady gain.
     if fit.gain_error > 0.25 and not record.cycles:
@@ -132,8 +203,14 @@ def _refuse_if_unsupported(result: Identified) -> None:
 def _warnings(result: Identified) -> list[str]:
     record, fit, model = result.record, result.best, result.best.model
     watched = record.span - record.first_move - model.dead_time
+    changed = result.load.time if result.load else 0.0
     possible = {
         f"{record.left_out} bad or spiking measurements were left out.": record.left_out,
+        f"The measurement lies flat at {' and '.join(f'{limit:g}' for limit in record.limits)}, as a transmitter "
+        "does at the end of its range. The fit rests on the other samples; try a smaller step.": record.limits,
+        f"The measurement runs in straight pieces of about {record.kept_every:.3g} s, so the log was interpolated from "
+        "samples that far apart. Log it without compression for closer gains.": record.kept_every,
+        f"The load seems to change at about {changed:.0f} s, which was allowed for.": result.load,
         f"The measurement drifts by {fit.drift * 3600:.3g} an hour, which was allowed for.": "drift" in fit.extras,
         "The process was not at rest at the start, which was allowed for.": "unsettled" in fit.extras,
         "The measurement does not level off in this record. If it would in the end, the proposed gains still hold, "

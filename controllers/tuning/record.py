@@ -1,7 +1,7 @@
 """A logged test, cleaned for fitting."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...core.errors import InputError
 from ..series import LARGEST_VALUE, held, in_time_order, noise_level
+from .flaws import at_a_limit, straight_pieces
 
 FEWEST_SAMPLES = 15
 _FEWEST_AFTER_MOVE = 8
@@ -26,6 +27,9 @@ class Record:
     op: np.ndarray
     op_before: float
     left_out: int  # measurements that were bad, or lone spikes
+    limits: tuple[float, ...] = ()  # values at which the measurement lay flat, as at the end of its range
+    kept_every: float = 0.0  # s between its true samples, if the others were interpolated
+    straight: float = 0.0  # s for which its steepest part runs straight, if that is a large part
 
     @property
     def span(self) -> float:
@@ -41,6 +45,13 @@ class Record:
         """When the output first went a tenth as far from its resting value as it ever does."""
         distance = np.abs(self.op - self.op_before)
         return float(self.op_time[np.argmax(distance >= 0.1 * distance.max())])
+
+    @cached_property
+    def one_step(self) -> bool:
+        """Whether the output goes one way only, and at one time."""
+        way = np.abs(self.op - self.op_before) / np.abs(self.op - self.op_before).max()
+        arrived = int(np.argmax(way > 0.9))
+        return bool(way[arrived:].min() > 0.8 and self.op_time[arrived] - self.first_move < 0.2 * self.span)
 
     @property
     def cycles(self) -> bool:
@@ -89,7 +100,29 @@ def clean_record(time: np.ndarray, op: np.ndarray, pv: np.ndarray, op_before: fl
         )
     if (after := np.count_nonzero(record.time > record.first_move)) < _FEWEST_AFTER_MOVE:
         raise CannotFit(f"the record ends {after} samples after the output first moves; record the whole response")
-    return record
+    return _with_flaws(record)
+
+
+def _with_flaws(record: Record) -> Record:
+    """Samples at a limit say nothing of the response, and go. Those before the first move stay, to start it from."""
+    jumps = np.count_nonzero(
+        np.abs(np.diff(record.op, prepend=record.op_before)) > 0.2 * np.abs(record.op - record.op_before).max()
+    )
+    clipped = at_a_limit(record.time, record.pv, record.one_step)
+    limits = tuple(np.unique(record.pv[clipped]).tolist())
+    kept = ~clipped | np.logical_and.accumulate(clipped) | (record.time <= record.first_move)
+    if (
+        np.count_nonzero(kept & ~clipped & (record.time > record.first_move)) < _FEWEST_AFTER_MOVE
+        or kept.sum() < FEWEST_SAMPLES
+    ):
+        raise CannotFit(
+            f"the measurement lies flat at {limits[-1]:g}, as a transmitter does at the end of its range, and too "
+            "little of the response is left. Test again with a smaller step, or the other way"
+        )
+    kept_every, straight = straight_pieces(record.time, record.pv, int(jumps))
+    return replace(
+        record, time=record.time[kept], pv=record.pv[kept], limits=limits, kept_every=kept_every, straight=straight
+    )
 
 
 def _spikes(pv: np.ndarray) -> np.ndarray:

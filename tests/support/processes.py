@@ -1,12 +1,15 @@
 """Seeded processes with known answers, for tuning and diagnosis. Their physics shares no code with the product."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from heatloop.config.tables import TableOptions
 from heatloop.controllers.diagnosis.health import assess, logged_record
+from heatloop.controllers.tuning.identify import identify
+from heatloop.controllers.tuning.record import CannotFit, clean_record
+from heatloop.controllers.tuning.rules import choose_gains
 from heatloop.runtime.commissioning.logs import read_log
 
 from . import outside_data
@@ -59,6 +62,53 @@ def random_step_test(seed):
     gaps = random.uniform(0.5, 1.5, 600) if seed % 3 == 0 else np.ones(600)
     time = np.cumsum(gaps) * (max(steps) + settle) / gaps.sum()
     return process, process.record(time, steps, seed=seed, drift=0.15 * (seed % 5 == 0))
+
+
+FLAWS = ("clean", "load", "clipped", "interpolated", "two flaws")
+
+
+def flawed_step_test(flaw, seed):
+    """A process of one to three lags, and a record of one step or two with one of `FLAWS`."""
+    random = np.random.default_rng([seed, FLAWS.index(flaw)])
+    lag = 10 ** random.uniform(1, 2.7)
+    lags = (lag, lag * random.uniform(0.1, 0.5), lag * random.uniform(0.02, 0.09))[: random.choice([1, 1, 1, 2, 3])]
+    process = Process(
+        random.choice([-1, 1]) * 10 ** random.uniform(-0.5, 0.5), lags, lag * 10 ** random.uniform(-1.3, 0)
+    )
+    reach = process.dead_time + sum(lags) * random.uniform(4, 8)
+    steps = {reach * random.uniform(0.1, 0.25): random.choice([-10, 10])}
+    (at, size), twice = *steps.items(), random.random() < 0.25
+    steps |= {at + reach: -size} if twice else {}
+    time = np.linspace(0, max(steps) + reach, random.integers(300, 1200))
+    time, op, pv = process.record(time, steps, 10 ** random.uniform(-2.7, -1.4), seed)
+    response = size * process.gain
+    flaws = random.choice(FLAWS[1:4], 2, replace=False) if flaw == "two flaws" else [flaw]
+    if "load" in flaws:
+        begins = at + process.dead_time + random.uniform(0.03, 0.8) * (time[-1] - at - process.dead_time)
+        own_lag = lag * random.choice([1, 10 ** random.uniform(-0.7, 0.5)])
+        load = random.choice([-1, -1, 1]) * random.uniform(0.2, 2) * response
+        pv = pv + Process(load, (own_lag,), begins).step_response(time)
+    if "clipped" in flaws:
+        limit = 60 + response * random.uniform(0.2, 0.95)
+        pv = np.minimum(pv, limit) if response > 0 else np.maximum(pv, limit)
+    if "interpolated" in flaws:
+        every = lag * random.uniform(0.2, 1.5)
+        kept = np.arange(-every * random.random(), time[-1] + every, every).clip(0, time[-1])
+        pv = np.interp(time, kept, pv[np.searchsorted(time, kept).clip(0, len(time) - 1)])
+    return process, (time, op, pv.round(random.choice([1, 2, 3, 8]) + (abs(response) < 10)))
+
+
+def tuned(process, record):
+    """One of `refused`, `wrong sign`, `warned` or `confident`, and the true peak sensitivity."""
+    try:
+        found = identify(clean_record(*record))
+    except CannotFit:
+        return "refused", None
+    gains = choose_gains(found.cautious_model(found.record.interval))
+    if found.best.model.gain * process.gain < 0:
+        return "wrong sign", None
+    held = replace(process, dead_time=process.dead_time + found.record.interval / 2)
+    return "warned" if found.warnings else "confident", held.peak_sensitivity(gains.gain, gains.integral_time)
 
 
 LOOP_FAULTS = ("healthy", "load steps", "setpoint steps", "slow load", "tight", "swinging load", "sticky")

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -28,6 +28,9 @@ def tune(
     time: Time = None,
     op_before: Annotated[float | None, typer.Option(help="The output before a log that starts at the step.")] = None,
     model: Annotated[str, typer.Option(help="auto, first-order, second-order or integrating.")] = "auto",
+    action: Annotated[
+        Literal["reverse", "direct"] | None, typer.Option(help="The loop's, where the log leaves it in doubt.")
+    ] = None,
     rule: Annotated[str, typer.Option(metavar="simc|lambda|amigo", help="The tuning rule.")] = "simc",
     robustness: Annotated[float, typer.Option(help="From 0, fast, to 1, robust.")] = 0.5,
     terms: Annotated[str, typer.Option(metavar="pi|pid", help="With derivative action, or without.")] = "pi",
@@ -75,7 +78,8 @@ def tune(
     )
     log = read_log(file, time, {"op": op, "pv": pv}, table, start, end)
     try:
-        found = identify(clean_record(log.time, log.signals["op"], log.signals["pv"], op_before), choice.kind)
+        record = clean_record(log.time, log.signals["op"], log.signals["pv"], op_before)
+        found = identify(record, choice.kind, {"reverse": 1, "direct": -1, None: 0}[action])
     except InputError as error:
         raise InputError(f"{file}: cannot fit a model: {error}") from None
 

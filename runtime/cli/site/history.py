@@ -120,11 +120,11 @@ def _write_recording(reader: "Reader", out: Path | None, start: float, end: floa
 def backup(
     folder: Folder, target: Annotated[Path, typer.Argument(metavar="COPY", help="A new folder for the copy.")]
 ) -> None:
-    """Copy a data folder, even while its plant runs.
+    """Copy a data folder and its plant's files, even while the plant runs.
 
-    To restore it, run with --data COPY.
+    To restore it, run the plant file in COPY/plant with --data COPY.
     """
     from ...history.backup import back_up
 
-    back_up(folder, target)
-    print(f"Copied {folder} to {target}")
+    notes = back_up(folder, target)
+    print(f"Copied {folder} to {target}", *notes, sep="\n")
