@@ -30,7 +30,9 @@ class Because:
 def said(value: Value | None) -> str:
     if value is None:
         return "bad"
-    return str(value).lower() if isinstance(value, bool) else value if isinstance(value, str) else f"{value:.6g}"
+    if isinstance(value, bool | str):
+        return value if isinstance(value, str) else str(value).lower()
+    return f"{value:.0f}" if 1e3 <= abs(value) < 1e12 else f"{value:.4g}"
 
 
 def lasting(seconds: float) -> str:
