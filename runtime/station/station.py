@@ -16,6 +16,7 @@ from typing import Any
 from ...core.frames import Command, Event, Frame, Reply
 from ..history.recorder import Recorder
 from ..scan.link import Briefing, Health, Numbered, Progress, Stop, receive, send
+from ..scan.packing import PackedFrame, Unpacker
 
 log = logging.getLogger(__name__)
 REPLY_PATIENCE, CHANGE_PATIENCE = 10.0, 50.0  # s, beyond one period; a large plant file is slow to load
@@ -49,6 +50,7 @@ class Station:
         self.ready = asyncio.Event()  # set at the first frame
         self.serving = False
         self._writer = writer
+        self._unpacker = Unpacker(self.plant.tags)
         self._control_health: dict[str, Any] = {}
         self._arrived = self._heard = 0.0
         self._left_alone = False
@@ -80,6 +82,8 @@ class Station:
             if (awaited := self._awaited.get(content.id)) and not awaited.done():
                 awaited.set_result(content)
             return
+        if isinstance(content, PackedFrame):
+            content = self._unpacker.unpack(content)
         self.history.add(message.number, content)
         if not content.values and any(event.text.startswith("control has failed") for event in content.events):
             self.control_died = True
