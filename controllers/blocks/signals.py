@@ -9,6 +9,7 @@ from ...core.physics.curves import interpolate
 from ...core.units import Limits
 from .. import Block, Input, Output, Parameter
 from ..adjustable import AdjustableNumber, current
+from ..reasons import Because
 
 
 class Curve(Block):
@@ -59,6 +60,15 @@ class Select(Block):
         good = [value for value in self.inputs if value is not None]
         enough = good and len(good) >= (self.needs or len(self.inputs))
         self.out = self._pick(good) if enough else None
+
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        places = [place for place, value in enumerate(self.inputs) if value == self.out]
+        if self.out is None:
+            return Because("too few of its inputs are good", *(("inputs", place) for place in places))
+        if places and self.choose != "mean":
+            return Because(f"input {places[0] + 1} is the {self.choose}", ("inputs", places[0]))
+        good = [("inputs", place) for place, value in enumerate(self.inputs) if value is not None]
+        return Because(f"it is the {self.choose} of {len(good)} inputs", *good)
 
 
 class Ratio(Block):

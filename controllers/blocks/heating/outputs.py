@@ -3,6 +3,7 @@
 from ....core.errors import InputError
 from ....core.units import Duration, Period
 from ... import Block, Input, Output, Parameter, State
+from ...reasons import Because, lasting
 from ..logic import TIME_TOLERANCE
 
 _OVERRUN = 1.25  # travel times for which a valve is driven against an end
@@ -130,3 +131,8 @@ class PumpExercise(Block):
         if due and not self.exercising:
             self.announce("exercised")
         self.exercising, self.out = due, due or self.input
+
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        if self.exercising:
+            return Because(f"it is being exercised, after standing for {lasting(self.idle)}")
+        return Because("it follows the call", "input") if port == "out" else Because("no exercise is due")

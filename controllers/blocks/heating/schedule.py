@@ -1,14 +1,16 @@
 """The time switch."""
 
 import math
+from datetime import date
 from typing import Literal
 
-from ....core.calendar.hours import AS_WEEK, DAYS_AHEAD, Exceptions, Holiday, Timetable, Week
+from ....core.calendar.hours import AS_WEEK, DAYS_AHEAD, Exceptions, Holiday, Timetable, Week, read_exceptions
 from ....core.settings import Attachment
 from ....core.tags import Value
 from ....core.units import Period
 from ... import Output, Parameter, State
 from ...calendar import CalendarBlock
+from ...reasons import Because, lasting
 
 _YEAR, _DAY = DAYS_AHEAD * 86400.0, 86400.0  # s
 
@@ -84,3 +86,20 @@ class Schedule(CalendarBlock):
             on, change = self._timetable.holds(moment), self._timetable.next_change(moment) or math.inf
             self._known = (moment, min(change, moment + _DAY), on, change)
         return on, min(change - moment, _YEAR)
+
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        if port == "override":
+            return None  # a person's
+        if self.override != "none":
+            return Because(f"it is overridden for another {lasting(self.override_left)}", "override")
+        if self.clock is None:
+            return Because("the clock is not set")
+        day = self.site.local(self.clock)
+        hours = next((name for name in ("exceptions", "holiday") if self._decides(name, day.date())), "week")
+        within = f"{day:%a %H:%M} is {'within' if self.out else 'outside'} its hours"
+        return Because(f"{within}; that changes in {lasting(self.changes_in or 0.0)}", hours)
+
+    def _decides(self, hours: str, day: date) -> bool:
+        if hours == "holiday":
+            return self.holiday != AS_WEEK and self.site.is_holiday(day)
+        return any(exception.covers(day) for exception in read_exceptions(self.exceptions))
