@@ -25,6 +25,9 @@ alarms:
     guidance: >-
       Legionella can grow. Find why the cylinder stayed cool. Then, while the building is empty, override the weekly hot
       cycle to on.
+  gas.not_counted:
+    {when: (boiler1.flame or boiler2.flame) and gas.meter.rate == 0, delay: 15min, off_delay: 1d, priority: low,
+     text: "Gas is burnt, but its meter gives no pulses", guidance: "Check the meter's contact. Reports will read low."}
   panel.signal_lost:
     when: not (good(outdoor.temp) and good(header.temp) and good(gas.pulses) and good(heat.energy))
     delay: 5min

@@ -70,7 +70,8 @@ blocks:
   header.taken: {type: expression, value: "fallback(header.temp, max(boiler1.temp, boiler2.temp))"}
   header.loop:
     {type: pid, description: Header temperature, pv: header.taken.out, sp: header.demand.out, gain: 4,
-     integral_time: 8min, limits: [20, 100], fallback: 40}
+     integral_time: 8min, limits: [20, 100], fallback: 40, track_value: 20, after_tracking: afresh,
+     track: "header.demand.out == 0 or fallback(header.satisfied.out, false)"}
   header.satisfied: {type: compare, input: header.taken.out, above: header.demand.out + 6, hysteresis: 10}
   boilers:
     type: staging
@@ -120,17 +121,20 @@ templates:
       $c.start:
         {type: optimum-start, description: $title warm-up, occupied: "fallback(occupied.out, true)",
          changes_in: "fallback(occupied.changes_in, 0)", room_temp: $c.room.out, setpoint: $c.comfort,
-         outdoor_temp: outdoor.felt.out, longest: 24h,
+         outdoor_temp: outdoor.felt.out, longest: 24h, first_guess: 30min, margin: 40,
          learn: not (summer.out or previous(boilers.short) or $c.room.disagrees)}
       $c.setpoint: {type: expression, value: $c.comfort if $c.start.out and not summer.out else heating.setback}
-      # The curve gives the supply temperature for rooms at 21 °C, and the room loop corrects it.
+      # The curve gives the supply temperature for rooms at 21 °C, and the room loop corrects it. That loop rests while
+      # the rooms are well above their setpoint, but not while the valve is shut for hot water (`ignored`).
       $c.curve:
         {type: curve, input: outdoor.felt.out + 21 - $c.setpoint.out,
          points: [[-20, $c.curve_cold], [5, $c.curve_mild], [19, 21]]}
+      $c.coasting: {type: compare, input: $c.room.out, above: $c.setpoint.out + 3, hysteresis: 2.8}
       $c.room_loop:
         {type: pid, description: $title room temperature, pv: $c.room.out, sp: $c.setpoint.out,
          feedforward: $c.curve.out, gain: 6, integral_time: 1h, limits: [20, 72], ignored: false,
-         track: not good($c.room.out), track_value: $c.curve.out, out: $c.supply_setpoint}
+         track: "fallback($c.coasting.out, true)", track_value: 20 if good($c.room.out) else $c.curve.out,
+         after_tracking: afresh, out: $c.supply_setpoint}
       $c.heating: {type: compare, input: $c.supply_setpoint, above: 25, hysteresis: 3}
       $c.demand: {type: expression, value: $c.supply_setpoint + 5 if $c.heating.out else 0}
       $c.supply_loop:

@@ -1,3 +1,18 @@
+tags:
+  gas.total: {description: Gas, unit: m3}
+  gas.meter.rate: {description: Gas flow, unit: m3/h}
+  degree_days.total: {description: Degree days below 15.5 °C}
+  header.demand.out: {description: Header wanted}
+  hot_water.temp.out: {description: Hot water}
+  hot_water.target.out: {description: Hot water wanted}
+
+templates:
+  circuit:
+    tags:
+      $c.room.out: {description: $title rooms}
+      $c.setpoint.out: {description: $title rooms wanted}
+      $c.valve.position: {description: $title mixing valve}
+
 trends:
   Rooms: [north.room.out, south.room.out, north.setpoint.out, south.setpoint.out]
   Outdoors: [outdoor.temp]
@@ -15,7 +30,7 @@ dashboard:
     - {tag: hot_water.temp.out, title: Hot water, normal: [10, 70]}
     - {tag: header.temp, normal: [15, 86]}
     - {tag: water.pressure, normal: [1.2, 2.5]}
-  energy: [gas.total, heat.energy, degree_days.total]
+  energy: [gas.total, heat.energy]
   energy_ratios:
     - {title: Efficiency, of: heat.energy, over: gas.total, factor: 9.091, unit: "%"}   # 100 / 11 kWh/m³, gross
   report:

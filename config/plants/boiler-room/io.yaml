@@ -26,9 +26,6 @@ tags:
   panel.heartbeat:
     {description: For the watchdog relay, heartbeat: true, output: {device: panel, table: coil, address: 1}}
 
-  gas.total: {description: Gas, unit: m3}
-  degree_days.total: {description: Degree days below 15.5 °C}
-
 templates:
   boiler:
     tags:
