@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from operator import itemgetter
@@ -19,7 +19,9 @@ WINDOW = 480  # samples at each time scale
 SCALES, COARSER = 3, 12  # each scale holds the means of so many samples of the one before
 _IN_CONTROL, _SATURATED, _MANUAL, _IDLE = range(4)
 _STATES = {"regulating": _IN_CONTROL, "high limit": _SATURATED, "low limit": _SATURATED, "manual": _MANUAL}
-_UNJUDGED = Health().describe()
+_UNJUDGED = Health().describe() | {"watched": 0.0, "conclusive": False}
+# A poor loop swings with a period of up to five integral times, and it takes four swings to tell.
+_INTEGRAL_TIMES_TO_TELL, _TIME_TO_TELL = 20, (600.0, 12 * 3600.0)  # s, at the least and at the most
 _FIGURES: dict[Fault, tuple[str, ...]] = {
     "frozen": ("frozen",),
     "stiction": ("stiction", "stiction_band"),
@@ -57,6 +59,7 @@ class LoopMonitor:
         self.plant, self.loops = plant, pid_loops(plant)
         self._places = {loop.name: place for place, loop in enumerate(self.loops)}
         self._frame_times: deque[float] = deque(maxlen=6)
+        self._values: Sequence[Any] = [None] * len(plant.tags)
         self._retunes = [0] * len(self.loops)
         self._judged: list[list[Health | None]] = [[None] * SCALES for _ in self.loops]
         self._reports = [loop.describe() | _UNJUDGED for loop in self.loops]
@@ -93,7 +96,7 @@ class LoopMonitor:
         missed = 0 if self._taken is None else number - self._taken - 1
         if missed < 0 or not self.loops:
             return
-        self._taken = number
+        self._taken, self._values = number, frame.values
         signals, states = self._read(frame)
         for _ in range(min(missed, COARSER)):  # enough to break the record at every scale that could tell
             self._add(0, np.full_like(signals, np.nan), states if missed <= 2 else np.full_like(states, _IDLE))
@@ -176,7 +179,11 @@ class LoopMonitor:
                 findings[finding.fault] = finding
                 merged = replace(merged, **{name: getattr(each, name) for name in _FIGURES[finding.fault]})
         merged.findings = sorted(findings.values(), key=lambda finding: -finding.severity)
-        self._reports[case.place] = self._reports[case.place] | merged.describe()
+        watched = max((each.span for each in judged if each), default=0.0)
+        integral_time = self._values[self.loops[case.place].plan.settings["integral_time"]] or 0.0
+        needed = min(max(_INTEGRAL_TIMES_TO_TELL * integral_time, _TIME_TO_TELL[0]), _TIME_TO_TELL[1])
+        sureness = {"watched": watched, "conclusive": watched >= needed}
+        self._reports[case.place] = self._reports[case.place] | merged.describe() | sureness
 
     def judge_all(self) -> None:
         for case in self.cases():
