@@ -130,7 +130,8 @@ class Station:
     def stale(self) -> bool:
         now = time.monotonic()
         scans_overdue = now - self._arrived > max(3 * self.frame_interval, LONGEST_SILENCE)
-        return scans_overdue or now - self._heard > LONGEST_SILENCE
+        catching_up = bool(self._control_health.get("past"))  # a demo's frames then bear earlier dates
+        return (scans_overdue and not catching_up) or now - self._heard > LONGEST_SILENCE
 
     @property
     def devices(self) -> dict[str, dict[str, Any]]:
