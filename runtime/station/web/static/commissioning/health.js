@@ -6,7 +6,8 @@ import { figure, NONE, percent } from "./figures.js";
 const FAULTS = { frozen: "Frozen sensor", saturated: "At a limit", manual: "In manual" };
 
 export function findings(loop) {
-  const healthy = loop.span ? `✓ No fault found in ${durationText(loop.span)}` : "Not judged yet";
+  const early = loop.watched ? `Too early to tell, after ${durationText(loop.watched)}` : "Not judged yet";
+  const healthy = loop.conclusive ? `✓ No fault found in ${durationText(loop.watched)}` : early;
   if (!loop.findings.length) return h("span.hint", healthy);
   return loop.findings.map(({ fault, text, advice }) =>
     h(

@@ -38,13 +38,13 @@ function ranking({ count, loops }, offset) {
     ),
     stat(
       "No fault found",
-      tally((loop) => loop.span && !loop.findings.length),
+      tally((loop) => loop.conclusive && !loop.findings.length),
       "A slow loop can still be tuned",
     ),
     stat(
       "Not judged yet",
-      tally((loop) => !loop.span && !loop.findings.length),
-      "Idle, or newly tuned",
+      tally((loop) => !loop.conclusive && !loop.findings.length),
+      "Idle, newly tuned, or not watched for long enough",
     ),
   );
   const headings = HEADINGS.map((heading, place) => (place < 2 ? heading : `${heading}.number.wide`));

@@ -12,6 +12,7 @@ import { sparkline } from "../widgets/sparkline.js";
 import { tagRow } from "../widgets/writing.js";
 
 const [MOST_FIGURES, MOST_BLOCKS] = [4, 12];
+const PHONE = "(width <= 760px)";
 
 function keyFigure(scope, { tag, title, normal }, trended) {
   return h(
@@ -25,15 +26,25 @@ function keyFigure(scope, { tag, title, normal }, trended) {
 
 function pictureCard(scope, { drawing, problems }) {
   const frame = h("div.picture-frame", picture(scope, drawing));
-  frame.classList.toggle("enlarged", matchMedia("(width <= 760px)").matches); // fitted, it could not be read
   const zoom = iconButton("zoom", "Fit the picture, or enlarge it", () => frame.classList.toggle("enlarged"));
+  // On a phone the whole picture is too small to read or to aim at, so the first tap enlarges it about that spot.
+  function enlarge(event) {
+    if (frame.classList.contains("enlarged") || !event.detail || !matchMedia(PHONE).matches) return;
+    event.stopPropagation();
+    const { left, top, width, height } = frame.getBoundingClientRect();
+    const [across, down] = [(event.clientX - left) / width, (event.clientY - top) / height];
+    frame.classList.add("enlarged");
+    frame.scrollTo(across * frame.scrollWidth - width / 2, down * frame.scrollHeight - frame.clientHeight / 2);
+  }
+  frame.addEventListener("click", enlarge, { capture: true });
+  const hint = h("p.hint.narrow.tap-hint", "Tap a part to enlarge it.");
   const faults =
     problems.length > 0 &&
     folded(
       `The picture has ${counted(problems.length, "problem")}`,
       problems.map((each) => h("p", each)),
     );
-  return h("section.card.picture-card", frame, zoom, faults);
+  return h("section.card.picture-card", frame, hint, zoom, faults);
 }
 
 function tagCard(scope, title, names) {

@@ -33,7 +33,7 @@ export async function show(root, scope, values) {
     fill(picker, options.length > 1 ? select("File", options, open, openFile) : open);
     if (refocus) picker.firstChild.focus();
     text.show(open, draft.text(open));
-    text.mark(mistakes.filter(({ file }) => file === open).map(({ line }) => line));
+    text.mark(mistakes.filter(({ file }) => file === open));
   }
 
   /** A preview holds only for the text that it was made from. */
@@ -46,9 +46,15 @@ export async function show(root, scope, values) {
     fill(result, empty(draft.edited ? "Preview the edits to see what they change." : "This is the version that runs."));
   }
 
-  function goTo(file, line) {
+  /** A mistake in a program or a rule base comes under the line that names that file. */
+  function inItsOwnFile(mistake) {
+    const [, file, line, text] = mistake.text.match(/^(?:[^:]+: )?([^:]+):(\d+):(?:\d+:)? (.*)$/) ?? [];
+    return draft.names.includes(file) ? { file, line: Number(line), text } : mistake;
+  }
+
+  function goTo(file, line, selecting) {
     openFile(file);
-    if (open === file) text.goTo(line);
+    if (open === file) text.goTo(line, selecting);
   }
 
   async function preview() {
@@ -63,9 +69,12 @@ export async function show(root, scope, values) {
       apply.disabled = body.obstacles.length > 0;
       fill(result, changes.differenceList(body));
     } else if (status === 422) {
-      mistakes = changes.readMistakes(body.detail);
+      mistakes = changes.readMistakes(body.detail).map(inItsOwnFile);
       fill(result, changes.mistakeList(mistakes, draft.name, goTo));
       openFile(open);
+      const first =
+        mistakes.find(({ file }) => file === open) ?? mistakes.find(({ file }) => draft.names.includes(file));
+      if (first) goTo(first.file, first.line, false);
     } else fill(result, failure(new Error(body.detail)));
   }
 
@@ -181,6 +190,7 @@ export async function show(root, scope, values) {
   );
   openFile(open);
   edited();
+  if (values.has("line")) goTo(values.get("file") || draft.name, parseInt(values.get("line")) || 1);
   if (values.has("tuned") && !scope.ended) {
     remember({});
     afterDiscarding(takeTunedGains);
