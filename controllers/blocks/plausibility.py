@@ -12,6 +12,8 @@ from ..declarations import Declaration
 from .logic import TIME_TOLERANCE
 
 NONE, UNKNOWN = "none", "unknown"
+_COMPARE = "Do not trust the reading until it has been compared with a local gauge."
+_LOOK = "Look at the equipment itself, then at the instrument that reports on it."
 
 
 def _weigh(evidence: float, verdict: bool, wrong: bool, dt: float, delay: float) -> tuple[float, bool]:
@@ -35,7 +37,9 @@ class CrossCheck(Block):
     tolerance: float | None = Input("How far they may differ", unit="Δ[signal]", delayed=True)
     enable: bool | None = Input("While false, the estimate does not hold: no verdict", default=True, delayed=True)
     difference: float | None = Output("Measured less expected, smoothed; bad while not judged", unit="Δ[signal]")
-    disagrees: bool = Output("The verdict", default=False, alarm="disagrees with its independent estimate")
+    disagrees: bool = Output(
+        "The verdict", default=False, alarm="disagrees with its independent estimate", guidance=_COMPARE
+    )
     trusted: float | None = Output("The measurement; bad while it disagrees", unit="[signal]")
     delay: Duration = Parameter("How long they must differ", unit="s")
     direction: Literal["both", "high", "low"] = Parameter("Which errors of the measurement count", default="both")
@@ -75,7 +79,7 @@ class Vote(Block):
     tolerance: float | None = Input("How far they may differ", unit="Δ[signal]")
     out: float | None = Output("The value to rely on", unit="[signal]")
     disagrees: bool = Output(
-        "One is bad, or they differ", default=False, alarm="has a measurement that is bad or strays"
+        "One is bad, or they differ", default=False, alarm="has a measurement that is bad or strays", guidance=_COMPARE
     )
     suspect: str = Output("Which one; `unknown` if there is no telling", default=NONE)
     delay: Duration = Parameter("How long they must differ", unit="s")
@@ -135,7 +139,12 @@ class SwitchVote(Block):
 
     inputs: list[bool | None] = Input("The switches")
     out: bool = Output("At least `needs` are true or bad", default=True)
-    disagrees: bool = Output("One is bad, or they differ", default=False, alarm="has a switch that is bad or differs")
+    disagrees: bool = Output(
+        "One is bad, or they differ",
+        default=False,
+        alarm="has a switch that is bad or differs",
+        guidance="Test each switch.",
+    )
     needs: int = Parameter("How many must be true", ge=1)
     delay: Duration = Parameter("How long they must differ before `disagrees`; `out` does not wait", unit="s")
     evidence: float = State(0.0)  # s
@@ -162,8 +171,12 @@ class CommandCheck(Block):
     called: bool | None = Input("The command", delayed=True)
     effect: bool | None = Input("True while its effect is seen", delayed=True)
     enable: bool | None = Input("While false, no effect can be expected: no verdict", default=True, delayed=True)
-    no_effect: bool = Output("It was called, and nothing followed", default=False, alarm="is called, but has no effect")
-    uncalled: bool = Output("The effect is there with no call", default=False, alarm="acts although it is not called")
+    no_effect: bool = Output(
+        "It was called, and nothing followed", default=False, alarm="is called, but has no effect", guidance=_LOOK
+    )
+    uncalled: bool = Output(
+        "The effect is there with no call", default=False, alarm="acts although it is not called", guidance=_LOOK
+    )
     on_time: Duration = Parameter("How long the effect may take to come", unit="s")
     off_time: Duration = Parameter("How long it may take to go", unit="s")
     missing_for: float = State(0.0)  # s
@@ -192,7 +205,7 @@ class ResponseCheck(Block):
     demand: float | None = Input("The command", delayed=True)
     effect: float | None = Input("What it moves", delayed=True)
     enable: bool | None = Input("While false, no effect can be expected: no verdict", default=True, delayed=True)
-    no_response: bool = Output("The verdict", default=False, alarm="does not respond to its command")
+    no_response: bool = Output("The verdict", default=False, alarm="does not respond to its command", guidance=_LOOK)
     move: float = Parameter("A change of the command that must show", gt=0)
     least_effect: float = Parameter("The change that it must bring; more than the noise", gt=0)
     delay: Duration = Parameter("How long that may take", unit="s")

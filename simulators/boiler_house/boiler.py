@@ -12,6 +12,7 @@ _DESIGN_FLUE_FLOW, _DESIGN_TRANSFER_UNITS = 4.15, 3.02  # kg/s; gives 180 °C at
 _RADIATION_LOSS = 0.024  # of the heat released
 _CASING = 0.9  # kW/K from the water to the room
 _CONDUCTANCE = 6.7  # kg/s per √kPa on the water side
+_SWITCHING_FLOW = 20.0  # kg/s, above which the flow switch is made
 _BLEED = 0.015  # of that, past the shut valve; it keeps a standby boiler warm
 
 
@@ -22,6 +23,8 @@ class Boiler:
         self.water_flow = house.sensor(f"{name}.water_flow", "kg/s", lag=0.5, noise=0.1, resolution=0.1)
         self._inlet = house.sensor(f"{name}.inlet_temp", "degC", lag=5, noise=0.03, resolution=0.01)
         self._outlet = house.sensor(f"{name}.outlet_temp", "degC", lag=5, noise=0.03, resolution=0.01)
+        self._limit = house.sensor(f"{name}.limit_temp", "degC", lag=5, noise=0.03, resolution=0.1)
+        self._flow_switch = house.switch(f"{name}.flow_switch")
         self._flue = house.sensor(f"{name}.flue_temp", "degC", lag=10, noise=0.1, resolution=0.1)
         self._fouling = house.disturbance(f"{name}.fouling", 0, "Heat transfer lost", unit="%", range=(0, 90))
         self.fill(AIR_TEMP)
@@ -39,6 +42,9 @@ class Boiler:
         """kJ above 0 °C."""
         water = _HALF_WATER * SPECIFIC_HEAT * (self._middle_temp + self.outlet_temp)
         return water + self._through_metal * _METAL_LAG
+
+    def pass_water(self, flow: float) -> None:
+        self.water_flow.true, self._flow_switch.true = flow, flow > _SWITCHING_FLOW
 
     def step(self, dt: float, inlet_temp: float) -> None:
         flow = self.water_flow.true
@@ -60,4 +66,5 @@ class Boiler:
         self.output = flow * SPECIFIC_HEAT * (outlet - inlet_temp)
         self.casing_loss = standing_loss + released * _RADIATION_LOSS
         self._inlet.true = inlet_temp
-        self._outlet.true, self._flue.true = self.outlet_temp, self.flue_temp
+        self._outlet.true = self._limit.true = self.outlet_temp
+        self._flue.true = self.flue_temp

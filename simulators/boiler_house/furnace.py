@@ -19,6 +19,7 @@ _LEAK_BY_DRAUGHT, _LEAK_BY_FLOW = (
     0.004,
     0.1017,
 )  # kg/s per Pa, and per kg/s; 0.15 of excess air at design load
+_SEEPAGE = 0.005  # of the control valve's capacity, which it passes when shut
 _FLAME_LIFTS = 150.0  # Pa
 _FLAMMABLE = (0.6, 2.5)  # excess air
 
@@ -37,10 +38,17 @@ class Furnace:
         self._oxygen = house.sensor(f"{name}.oxygen", "%", lag=15, noise=0.03, resolution=0.01)
         self._monoxide = house.sensor(f"{name}.co", "ppm", lag=20, noise=1, resolution=1)
         self._flame = house.switch(f"{name}.flame")
+        self._burner_pressure = house.sensor(f"{name}.burner_pressure", "kPa", lag=0.3, noise=0.02, resolution=0.01)
+        self._valve_shut = house.switch(f"{name}.gas_valve_shut")
+        self._draught_switch = house.switch(f"{name}.draught_switch")
+        self._valve_leak = house.disturbance(
+            f"{name}.valve_leak", 0, "Of the shut-off valve's seat, as a share of full gas", unit="%", range=(0, 100)
+        )
         self._flame_failure = house.disturbance(f"{name}.flame_failure", False, "The flame goes out, or will not light")
         self._fan_failure = house.disturbance(f"{name}.fan_failure", False, "The fan stops")
         self._blockage = house.disturbance(f"{name}.flue_blockage", 0, "Of the flue", unit="%", range=(0, 99))
         self._excess_air = house.truth(f"{name}.excess_air", "α in the furnace; bad with no gas")
+        self._unburnt = house.truth(f"{name}.unburnt_gas", "Gas that flows with no flame", unit="m3/s")
         self.gas = self.air = 0.0  # m³/s
         self.released = 0.0  # kW
         self.flue_flow = 0.0  # kg/s at the exit
@@ -49,9 +57,7 @@ class Furnace:
         """`gas_quality` scales the heating value and the air needed; `suction` is the chimney's, in Pa."""
         fan = self._fan_speed.position / 100 if powered and not self._fan_failure.value else 0.0
         air = self.air = self.air + (_MOST_AIR * fan - self.air) * dt / _FAN_LAG
-        gas = 0.0
-        if self.gas_valve.position and powered:
-            gas = _MOST_GAS * self._gas_control.position / 100 * math.sqrt(gas_pressure / GAS_PRESSURE)
+        gas = self._pass_gas(gas_pressure, powered)
         furnace_flow = gas * GAS_DENSITY + air * AIR_DENSITY
 
         # draught = suction − (flue flow / conductance)², and the flue flow grows with the draught through leaks.
@@ -80,5 +86,18 @@ class Furnace:
 
         self.gas, self.flue_flow = gas, furnace_flow + leak
         self._flame.true, self._excess_air.value = lit, excess_air
+        self._unburnt.value, self._draught_switch.true = 0.0 if lit else gas, draught > 0
         self._gas_flow.true, self._air_flow.true, self._draught.true = gas, air, draught
         self._air_pressure.true = _DESIGN_AIR_PRESSURE * (air / _DESIGN_AIR) ** 2
+
+    def _pass_gas(self, pressure: float, powered: bool) -> float:
+        """m³/s through the shut-off valve and then the control valve. The burner pressure is taken between them."""
+        shut = self._valve_shut.true = not (self.gas_valve.position and powered)
+        if shut and not self._valve_leak.value:
+            self._burner_pressure.true = 0.0
+            return 0.0
+        opening = max(self._gas_control.position / 100, _SEEPAGE)
+        if shut:
+            pressure /= 1 + (100 * opening / self._valve_leak.value) ** 2
+        self._burner_pressure.true = pressure
+        return _MOST_GAS * opening * math.sqrt(pressure / GAS_PRESSURE)

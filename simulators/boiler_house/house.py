@@ -58,6 +58,9 @@ class BoilerHouse(Simulator):
             (self.sensor("house.voltage", "V", noise=0.5, resolution=1), self._voltage),
             (self.sensor("room.methane", "%", resolution=0.1), self._methane),
             (self.sensor("room.co", "ppm", resolution=1), self._monoxide),
+            (self.sensor("outdoor.second_temp", "degC", lag=60, noise=0.02, resolution=0.01), self._outdoor),
+            (self.sensor("room.second_methane", "%", resolution=0.1), self._methane),
+            (self.sensor("room.second_co", "ppm", resolution=1), self._monoxide),
         ]
 
         self._boilers = [Boiler(self, f"boiler{number}") for number in (1, 2, 3)]
@@ -77,6 +80,7 @@ class BoilerHouse(Simulator):
         self._orifice = self.sensor("network.orifice", "kPa", lag=1, noise=0.01, resolution=0.001)
         self._supply_pressure = self.sensor("network.supply_pressure", "kPa", lag=0.2, noise=0.5, resolution=0.1)
         self._return_pressure = self.sensor("network.return_pressure", "kPa", lag=1, noise=0.2, resolution=0.1)
+        self._vessel_pressure = self.sensor("network.vessel_pressure", "kPa", lag=1, noise=0.2, resolution=0.1)
 
         self._flow = self.truth("network.flow", "Sent to the network", unit="kg/s")
         self._books = {
@@ -144,7 +148,7 @@ class BoilerHouse(Simulator):
         heating = self._makeup.heating_water * self._network_pumps.speed
         through = (self._flow.value - bypass + heating + self._recirculation) / total
         for boiler, conductance in zip(self._boilers, conductances, strict=True):
-            boiler.water_flow.true = through * conductance
+            boiler.pass_water(through * conductance)
 
         # Temperatures move far more slowly than flames and flows, and so take longer steps.
         self._thermal_due += dt
@@ -163,7 +167,7 @@ class BoilerHouse(Simulator):
         leak = self._leak.value * math.sqrt(pressure / _FILL_PRESSURE)
         self._lost = _LOSS * self._flow.value * min(pressure / 50, 1.0) + leak + relief
         self._water_mass += (makeup - self._lost) * dt
-        self._return_pressure.true = pressure
+        self._return_pressure.true = self._vessel_pressure.true = pressure
         return makeup
 
     def _circulate(self, dt: float, boilers: float, powered: bool) -> float:

@@ -37,6 +37,8 @@ class Network:
         self._differential = house.sensor("network.differential", "kPa", lag=1, noise=0.3, resolution=0.1)
         self._heating_on = house.disturbance("heating_on", True, "False in summer, when only tap water is heated")
         self._load = house.disturbance("load", 1, "Scales the whole load", range=(0, 1.5))
+        self._needed_supply = house.truth("network.needed_supply", "What the true weather calls for", unit="degC")
+        self._needed_heat = house.truth("network.needed_heat", "What all consumers' buildings need", unit="kW")
 
         flows = [_DESIGN_FLOW * sum(_SHARES[place:]) for place in range(3)]
         self._resistances = [drop / flow**2 for drop, flow in zip(_FRICTION, flows, strict=True)]
@@ -77,7 +79,8 @@ class Network:
         supply = self.design_supply = interpolate(outdoor, _OUTDOOR, _SUPPLY)
         self.design_return = interpolate(outdoor, _OUTDOOR, _RETURN)
         leaving = self.design_return + _DESIGN_DROP
-        taken = (heating + _TAP_WATER) * scale / _EXCHANGER_EFFICIENCY / SPECIFIC_HEAT  # kg·K/s
+        self._needed_supply.value, self._needed_heat.value = supply, (heating + _TAP_WATER) * scale
+        taken = self._needed_heat.value / _EXCHANGER_EFFICIENCY / SPECIFIC_HEAT  # kg·K/s
         lost_on_the_way = _DESIGN_FLOW * _DESIGN_DROP * (supply - GROUND_TEMP) / (_SUPPLY[0] - GROUND_TEMP)
         self._usual_flow = (taken + lost_on_the_way) / (supply - leaving)
         arriving, kept = supply - lost_on_the_way / self._usual_flow, math.exp(-_TRANSFER_UNITS)

@@ -116,9 +116,12 @@ def test_the_orifice_block_never_invents_a_flow():
 
 
 def test_flue_gas_gives_the_reference_values():
-    gas = FlueGas(excess_air=1.25, fuel_heat=18.89, temperature=180, cooled_to=45, heating_value_ratio=37.42 / 33.72)
+    gas = FlueGas(excess_air=1.25, fuel_heat=18.89, temperature=180, cooled_to=45)
     gas.step(1)
-    assert (gas.dew_point, gas.dry_heat, gas.latent_heat) == pytest.approx((56.42, 1.42, 0.42), abs=0.006)
+    assert (gas.dew_point, gas.dry_heat, gas.latent_heat) == pytest.approx((56.42, 1.42, 1.06), abs=0.006)
+    for gas.cooled_to, latent_heat in ((30, 1.77), (40, 1.36), (50, 0.68), (57, 0)):
+        gas.step(1)
+        assert gas.latent_heat == pytest.approx(latent_heat, abs=0.015)
 
 
 def test_the_exchanger_monitor_judges_only_what_it_can():

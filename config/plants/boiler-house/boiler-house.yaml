@@ -11,11 +11,15 @@ include:
   - protection.yaml   # trips, and each burner's sequence
   - combustion.yaml   # each boiler's firing rate, fuel, air and draught
   - metering.yaml     # heat, gas, totals and the water balance
+  - checks.yaml       # each instrument against something independent
   - alarms.yaml
+  - lost-signals.yaml
   - dashboard.yaml
+  - campaign.yaml     # what must not happen, for `heatloop campaign`
 
 tasks:
   main: 2s      # temperatures, staging and metering
+  checks: 6s    # instruments against each other
   slow: 30s     # the water balance
   fast: 500ms   # protection, burners and combustion
 
@@ -47,4 +51,5 @@ constants:
   low_fire: 20                # % of firing rate
 
   # The site
+  frozen_time: 2min           # a noisy reading that is still for this long has frozen
   design_outdoor_temp: -21    # °C

@@ -110,6 +110,7 @@ templates:
         track: not boiler$n.burner.needs_flame or boiler$n.state == 'flame proved'
         track_value: >-
           light_off_valve * sqrt(rated_gas_pressure / clamp(house.gas_pressure, least_gas_pressure, most_gas_pressure))
+          if boiler$n.gas_valve or boiler$n.state == 'light-off' else 0
         out: boiler$n.gas_control
         gain: 60
         integral_time: 1.5s
@@ -124,7 +125,9 @@ templates:
         track: >-
           boiler$n.burner.air == 0 or boiler$n.state == 'post-purge'
           or (not boiler$n.gas_valve and boiler$n.burner.elapsed < 15)
-        track_value: damper_at_rest + damper_per_air * boiler$n.air_flow + damper_per_gas * boiler$n.gas_flow
+        track_value: >-
+          damper_at_rest + damper_per_air * fallback(boiler$n.air_flow, boiler$n.burner.air)
+          + damper_per_gas * fallback(boiler$n.gas_flow, 0)
         out: boiler$n.damper
         gain: 0.04
         integral_time: 2s

@@ -162,6 +162,7 @@ blocks:
     enable: house.enable
     load: network.heat_demand
     shortfall: network.supply_setpoint - network.supply_temp
+    delivered: output_per_percent * (boiler1.firing_rate + boiler2.firing_rate + boiler3.firing_rate)
     capacity: boiler_output
     available: {boiler1: boiler1.available, boiler2: boiler2.available, boiler3: boiler3.available}
     running: {boiler1: boiler1.modulating, boiler2: boiler2.modulating, boiler3: boiler3.modulating}

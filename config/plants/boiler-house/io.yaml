@@ -20,6 +20,10 @@ tags:
   heater.temp:             {input: {device: house, table: input, address: 26, type: float32}}
   makeup.flow:             {input: {device: house, table: input, address: 28, type: float32}}
   makeup.temp:             {input: {device: house, table: input, address: 30, type: float32}}
+  outdoor.second_temp:     {input: {device: house, table: input, address: 36, type: float32}}
+  network.vessel_pressure: {input: {device: house, table: input, address: 38, type: float32}}
+  room.second_methane:     {input: {device: house, table: input, address: 40, type: float32}}
+  room.second_co:          {input: {device: house, table: input, address: 42, type: float32}}
 
   house.main_gas_valve:    {output: {device: house, table: coil, address: 0}}
   house.heartbeat:         {output: {device: house, table: coil, address: 1}}
@@ -55,6 +59,12 @@ templates:
       utiliser$n.gas_temp:    {input: {device: boiler$n, table: input, address: 22, type: float32}}
       utiliser$n.stack_temp:  {input: {device: boiler$n, table: input, address: 24, type: float32}}
       boiler$n.flame:         {input: {device: boiler$n, table: discrete, address: 0}}
+
+      boiler$n.limit_temp:      {input: {device: boiler$n, table: input, address: 26, type: float32}}
+      boiler$n.burner_pressure: {input: {device: boiler$n, table: input, address: 28, type: float32}}
+      boiler$n.gas_valve_shut:  {input: {device: boiler$n, table: discrete, address: 1}}
+      boiler$n.draught_switch:  {input: {device: boiler$n, table: discrete, address: 2}}
+      boiler$n.flow_switch:     {input: {device: boiler$n, table: discrete, address: 3}}
 
       boiler$n.gas_valve:     {output: {device: boiler$n, table: coil, address: 0}}
       boiler$n.igniter:       {output: {device: boiler$n, table: coil, address: 1}}

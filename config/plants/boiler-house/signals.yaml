@@ -20,14 +20,15 @@ tags:
   leak.relearn: {description: Take the present loss of water as normal, momentary: true, write: engineer}
 
   # What is measured
-  outdoor.temp: {description: Outdoor temperature, unit: degC, range: [-70, 60]}
-  network.supply_temp: {description: Supply temperature, unit: degC, range: [0, 180]}
-  network.return_temp: {description: Return temperature, unit: degC, range: [0, 180]}
-  network.orifice: {description: Across the flow orifice, unit: kPa, range: [-1, 100]}
-  network.differential: {description: Differential pressure at consumer 2, unit: kPa, range: [-20, 1000]}
+  outdoor.temp: {description: Outdoor temperature, unit: degC, range: [-70, 60], frozen_after: frozen_time}
+  network.supply_temp: {description: Supply temperature, unit: degC, range: [0, 180], frozen_after: frozen_time}
+  network.return_temp: {description: Return temperature, unit: degC, range: [0, 180], frozen_after: frozen_time}
+  network.orifice: {description: Across the flow orifice, unit: kPa, range: [-1, 100], frozen_after: frozen_time}
+  network.differential:
+    {description: Differential pressure at consumer 2, unit: kPa, range: [-20, 1000], frozen_after: frozen_time}
   network.supply_pressure: {description: Supply pressure, unit: kPa, range: [-20, 2500]}
-  network.return_pressure: {description: Return pressure, unit: kPa, range: [-20, 1600]}
-  house.inlet_temp: {description: Boiler inlet header, unit: degC, range: [0, 180]}
+  network.return_pressure: {description: Return pressure, unit: kPa, range: [-20, 1600], frozen_after: frozen_time}
+  house.inlet_temp: {description: Boiler inlet header, unit: degC, range: [0, 180], frozen_after: frozen_time}
   house.gas_flow: {description: Gas to the house, unit: m3/s, range: [-0.01, 2]}
   house.gas_pressure: {description: Gas pressure, unit: kPa, range: [-1, 60]}
   house.voltage: {description: Supply voltage, unit: V, range: [-10, 600]}
@@ -36,6 +37,12 @@ tags:
   heater.temp: {description: Raw water after the stage I heater, unit: degC, range: [0, 150]}
   makeup.flow: {description: Make-up flow, unit: kg/s, range: [-0.2, 20]}
   makeup.temp: {description: Make-up after the utilisers, unit: degC, range: [0, 200]}
+
+  # Second instruments, which no loop uses
+  outdoor.second_temp: {description: "Outdoor temperature, second thermometer", unit: degC, range: [-70, 60]}
+  network.vessel_pressure: {description: Return pressure at the expansion vessel, unit: kPa, range: [-20, 1600]}
+  room.second_methane: {description: "Methane in the room, second detector", unit: "%", range: [-5, 2000]}
+  room.second_co: {description: "Carbon monoxide in the room, second detector", unit: ppm, range: [-5, 20000]}
 
   # What is driven. On a stop the gas shuts, and the water keeps moving to carry off the boilers' heat.
   house.main_gas_valve: {description: Main gas valve, safe: false, protection: true}
@@ -60,19 +67,27 @@ templates:
       boiler$n.reset: {description: Reset boiler $n, momentary: true, write: operator}
 
       boiler$n.inlet_temp: {description: Boiler $n inlet, unit: degC, range: [0, 200]}
-      boiler$n.outlet_temp: {description: Boiler $n outlet, unit: degC, range: [0, 200]}
+      boiler$n.outlet_temp: {description: Boiler $n outlet, unit: degC, range: [0, 200], frozen_after: frozen_time}
       boiler$n.water_flow: {description: Boiler $n water flow, unit: kg/s, range: [-2, 250]}
-      boiler$n.gas_flow: {description: Boiler $n gas flow, unit: m3/s, range: [-0.01, 0.6]}
-      boiler$n.air_flow: {description: Boiler $n air flow, unit: m3/s, range: [-0.1, 6], protection: true}
+      boiler$n.gas_flow: {description: Boiler $n gas flow, unit: m3/s, range: [-0.01, 0.6], frozen_after: frozen_time}
+      boiler$n.air_flow:
+        {description: Boiler $n air flow, unit: m3/s, range: [-0.1, 6], protection: true, frozen_after: frozen_time}
       boiler$n.air_pressure: {description: Boiler $n air pressure, unit: kPa, range: [-0.1, 10]}
-      boiler$n.draught: {description: Boiler $n draught, unit: Pa, range: [-3000, 500]}
-      boiler$n.oxygen: {description: Boiler $n O₂ at the exit, unit: "%", range: [-0.5, 25]}
+      boiler$n.draught: {description: Boiler $n draught, unit: Pa, range: [-3000, 500], frozen_after: frozen_time}
+      boiler$n.oxygen: {description: Boiler $n O₂ at the exit, unit: "%", range: [-0.5, 25], frozen_after: frozen_time}
       boiler$n.co: {description: Boiler $n CO at the exit, unit: ppm, range: [-20, 10000]}
       boiler$n.flue_temp: {description: Boiler $n flue gas, unit: degC, range: [0, 1000]}
       utiliser$n.water_temp: {description: Utiliser $n water out, unit: degC, range: [0, 200]}
       utiliser$n.gas_temp: {description: Utiliser $n gas out, unit: degC, range: [0, 1000]}
       utiliser$n.stack_temp: {description: Stack $n, unit: degC, range: [0, 1000]}
       boiler$n.flame: {description: Boiler $n flame}
+
+      # Limit instruments, which no loop uses. A switch is true while all is well.
+      boiler$n.limit_temp: {description: Boiler $n limit thermometer, unit: degC, range: [0, 200]}
+      boiler$n.burner_pressure: {description: Boiler $n gas after the shut-off valve, unit: kPa, range: [-1, 60]}
+      boiler$n.gas_valve_shut: {description: Boiler $n shut-off valve is on its seat}
+      boiler$n.draught_switch: {description: Boiler $n furnace is below the room's pressure}
+      boiler$n.flow_switch: {description: Boiler $n water flows}
 
       boiler$n.gas_valve: {description: Boiler $n gas shut-off valve, safe: false, protection: true}
       boiler$n.igniter: {description: Boiler $n igniter, safe: false, protection: true}

@@ -3,9 +3,12 @@
 from ....core.errors import InputError
 from ....core.physics.air import saturation_point, vapour_pressure
 from ....core.physics.exchangers import PlatePack, log_mean_difference
+from ....core.physics.flue_gas import latent_share
 from ....core.physics.orifice import OrificePlate
 from ....core.units import Period
 from ... import Block, Input, Output, Parameter, State
+
+_METHANE_RATIO = 1.11  # of its higher to its lower heating value
 
 
 class Orifice(Block):
@@ -108,7 +111,10 @@ class FrostPoint(Block):
 
 
 class FlueGas(Block):
-    """The dew point of natural-gas flue gas, and the heat to be had by cooling it further."""
+    """The dew point of natural-gas flue gas, and the heat to be had by cooling it further.
+
+    The latent heat is that of the vapour which the gas brings, with air at 10 g/kg, less what it holds when saturated.
+    """
 
     type_name = "flue-gas"
 
@@ -120,14 +126,16 @@ class FlueGas(Block):
     dry_heat: float | None = Output("From cooling the gas", unit="[heat]")
     latent_heat: float | None = Output("From condensing its vapour", unit="[heat]")
     efficiency: float = Parameter("The boiler's, on the lower heating value", default=0.9, gt=0, lt=1)
-    heating_value_ratio: float = Parameter("Higher over lower heating value", default=1.11, ge=1)
+    heating_value_ratio: float = Parameter(
+        "Higher over lower heating value; the latent heat is scaled from methane's", default=_METHANE_RATIO, ge=1
+    )
 
     def step(self, dt: float) -> None:
         if not 0.9 <= self.excess_air <= 20 or self.temperature <= 0:
             self.dew_point = self.dry_heat = self.latent_heat = None
             return
-        dew_point = self.dew_point = 117.5 * self.excess_air**-0.155 - 57.09
+        self.dew_point = 117.5 * self.excess_air**-0.155 - 57.09
         cooling = max(self.temperature - self.cooled_to, 0.0)
         self.dry_heat = self.fuel_heat * (1 - self.efficiency) * cooling / self.temperature
-        condensed = max(dew_point - self.cooled_to, 0.0) / dew_point
-        self.latent_heat = self.fuel_heat * (self.heating_value_ratio - 1) * condensed
+        wetness = (self.heating_value_ratio - 1) / (_METHANE_RATIO - 1)
+        self.latent_heat = self.fuel_heat * wetness * latent_share(self.excess_air, self.cooled_to)

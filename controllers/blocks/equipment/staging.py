@@ -64,6 +64,11 @@ class Staging(_Units):
     available: dict[str, bool | None] = Input("For each unit, whether it may be called")
     enable: bool | None = Input("While false or bad, none is called", default=True)
     shortfall: float | None = Input("How far the supply is below its setpoint", unit="K", default=0.0)
+    delivered: float | None = Input(
+        "What they give now, by other instruments than `load`. No unit leaves while the rest could not carry it",
+        default=None,
+        delayed=True,
+    )
     stage: float = Output("How many are wanted", default=0.0)
     mean_load: float | None = Output("The load, averaged")
     short: bool = Output("Fewer are available than are wanted", default=False)
@@ -129,6 +134,8 @@ class Staging(_Units):
         stage, load = self.stage, self.mean_load
         high = load is not None and load > self.up_above * stage * self.capacity
         low = load is not None and load < self.down_below * (stage - 1) * self.capacity
+        if low and self.delivered is not None:
+            low = self.delivered < self.up_above * (stage - 1) * self.capacity
         cold = self.shortfall is not None and self.shortfall > self.shortfall_limit
         self.in_stage += dt
         self.high_for = self.high_for + dt if high else 0.0

@@ -62,10 +62,11 @@ class Findings:
 
     def remarks(self) -> Iterator[str]:
         """What the counts do not show."""
-        bursts = {result.case.name: burst(result) for result in self.results if result.case.fault and result.alarms}
+        single = [result for result in self.results if result.case.fault and not result.case.event]
+        bursts = {result.case.name: burst(result) for result in single if result.alarms}
         if floods := [name for name, count in bursts.items() if count >= FLOOD]:
             worst = max(floods, key=bursts.__getitem__)
-            share = f"{len(floods)} of the {len(bursts)} faults that raise an alarm"
+            share = f"{len(floods)} of the {len(bursts)} single faults that raise an alarm"
             yield f"{share} raise {FLOOD} or more within 10 min; the most is {bursts[worst]}, in {worst}."
         if alike := sum(map(bool, self.plan.left_out.values())):
             yield f"{alike} instruments and loops are not failed, since like ones stand for them."
