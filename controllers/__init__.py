@@ -2,5 +2,6 @@
 
 from .block import Block
 from .declarations import Alarm, Input, Output, Parameter, State
+from .reasons import Because, Earlier
 
-__all__ = ["Alarm", "Block", "Input", "Output", "Parameter", "State"]
+__all__ = ["Alarm", "Because", "Block", "Earlier", "Input", "Output", "Parameter", "State"]

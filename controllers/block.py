@@ -13,6 +13,7 @@ from ..core.errors import InputError, Refused
 from ..core.settings import Attachment, Settings
 from ..core.tags import Value
 from .declarations import REQUIRED, Declaration
+from .reasons import Because
 
 Wired = Literal["constant", "setting", "signal"]
 
@@ -140,6 +141,11 @@ class Block(metaclass=_Declaring):
         labels depend on the parameters."""
         declared = self.declarations[port]
         return declared if key is None else replace(declared, shape="one")
+
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        """Why this output is as it is now; with None, its inputs are listed. It runs between scans, when someone asks,
+        and changes nothing."""
+        return None
 
     def inspect(self, question: Mapping[str, Any]) -> Any:
         """Plain data for a faceplate that shows more than the ports. It runs between scans, and changes nothing."""

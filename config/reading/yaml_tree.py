@@ -1,12 +1,13 @@
 """YAML as plain dicts and lists that know their files and lines. Only data is built: no tags, no objects."""
 
+import contextlib
 import re
 from collections.abc import Iterator
+from functools import lru_cache
+from types import ModuleType
 from typing import Any, NamedTuple
 
-from ruamel.yaml import YAML, events
-from ruamel.yaml.error import MarkedYAMLError
-from ruamel.yaml.reader import ReaderError
+import yaml
 
 from ...core.errors import FileMistakes, Mistake, quoted
 
@@ -22,6 +23,8 @@ _REAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _PASTED_SPACES = re.compile(r"(?m)(?:^|(?<=[:,-]))[ \xa0]+")
 # A tab is only spacing, unless it indents a line or stands between quotes.
 _SPACING_TABS = re.compile(r"""(?m)(?P<kept>^[ \t]++(?=[^#\r\n])|(?<![\w])(?:"[^"\n]*"|'[^'\n]*'))|^[ \t]+|\t""")
+# Directives, tabs, unusual line ends and anchors, and `?` or `:` at the start of a word.
+_READ_DIFFERENTLY = re.compile(r"(?m)^%|[\t\x85\u2028\u2029\ufeff]|[\s,\[{][&*][\w-]+[^\w\s,\]}-]|[\s,\[{][?:]\S")
 _CUT_SHORT = re.compile(r":? (#(?:[^\s#]| \d).*)")
 _TEXTS = ("text", "description", "guidance", "name", "title", "label")
 _HINTS = {
@@ -67,8 +70,27 @@ def plain_spaces(text: str) -> str:
 
 
 def parse_yaml(text: str, file: str, warnings: list[Mistake] | None = None) -> Any:
+    text, noted = plain_spaces(text), [] if warnings is None else warnings
+    # libyaml is twenty times as fast, but knows only YAML 1.1 and explains little. So it never has the last word.
+    if yaml.__with_libyaml__ and not _READ_DIFFERENTLY.search(text):
+        with contextlib.suppress(yaml.YAMLError, FileMistakes, UnicodeError):
+            builder = _Builder(text, file, yaml.events, iter(yaml.CSafeLoader(text).get_event, None))
+            tree = builder.document()
+            noted += builder.warnings
+            return tree
+    return _parse_with_care(text, file, noted)
+
+
+def _parse_with_care(text: str, file: str, warnings: list[Mistake]) -> Any:
+    from ruamel.yaml import YAML, events
+    from ruamel.yaml.error import MarkedYAMLError
+    from ruamel.yaml.reader import ReaderError
+
     try:
-        return _Builder(plain_spaces(text), file, [] if warnings is None else warnings).document()
+        builder = _Builder(text, file, events, YAML(typ="safe", pure=True).parse(text))
+        tree = builder.document()
+        warnings += builder.warnings
+        return tree
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         problem = str(error.problem or error.context)
@@ -93,6 +115,7 @@ def count_values(node: Any) -> int:
     return 1
 
 
+@lru_cache(maxsize=1024)
 def scalar(text: str) -> Any:
     """What an unquoted word means. `yes`, `no`, `on` and `off` stay text, and `010` is ten."""
     if (word := text.lower()) in _WORDS:
@@ -105,9 +128,10 @@ def scalar(text: str) -> Any:
 
 
 class _Builder:
-    def __init__(self, text: str, file: str, warnings: list[Mistake]) -> None:
-        self._text, self._warnings = text, warnings
-        self._events: Iterator[Any] = YAML(typ="safe", pure=True).parse(text)
+    def __init__(self, text: str, file: str, kinds: ModuleType, events: Iterator[Any]) -> None:
+        """`kinds` holds the classes of the parser's `events`."""
+        self._text, self._kinds, self._events = text, kinds, events
+        self.warnings: list[Mistake] = []
         self._file = file
         self._anchors: dict[str, tuple[Any, int, int]] = {}  # the value, its size and its depth
         self._count = self._deepest = 0
@@ -115,7 +139,7 @@ class _Builder:
     def document(self) -> Any:
         tree = None
         for event in self._events:
-            if isinstance(event, events.DocumentStartEvent):
+            if isinstance(event, self._kinds.DocumentStartEvent):
                 following = self._value(next(self._events), 0)
                 if tree is not None and following is not None:
                     raise self._mistake(event, "a second document starts here; keep one in a file")
@@ -134,21 +158,21 @@ class _Builder:
             raise self._mistake(event, f"too many values; the limit is {MOST_VALUES:,}, counting aliases")
 
     def _value(self, event: Any, depth: int) -> Any:
-        if isinstance(event, events.AliasEvent):
+        if isinstance(event, self._kinds.AliasEvent):
             if event.anchor not in self._anchors:
                 raise self._mistake(event, f"*{event.anchor} names no finished anchor above it")
             value, size, height = self._anchors[event.anchor]
             self._grow(event, size, depth + height)
             return value
-        if event.ctag is not None and str(event.ctag) != "tag:yaml.org,2002:str":
+        if event.tag is not None and event.tag != "tag:yaml.org,2002:str":
             raise self._mistake(event, "YAML tags (`!…`) are not used here; for negation write `not`")
         count_before, deepest_before, self._deepest = self._count, self._deepest, depth
         self._grow(event, 1, depth)
-        if isinstance(event, events.ScalarEvent):
+        if isinstance(event, self._kinds.ScalarEvent):
             if len(event.value) > LONGEST_VALUE:
                 raise self._mistake(event, f"this value is too long; the limit is {LONGEST_VALUE:,} characters")
-            value = event.value if event.style or event.ctag else scalar(event.value.strip())
-        elif isinstance(event, events.SequenceStartEvent):
+            value = event.value if event.style or event.tag else scalar(event.value.strip())
+        elif isinstance(event, self._kinds.SequenceStartEvent):
             value = self._items(depth)
         else:
             value = self._mapping(depth)
@@ -163,23 +187,23 @@ class _Builder:
         if (lost := _CUT_SHORT.match(self._text, end)) and (key in _TEXTS or lost[1][1].isdigit()):
             kept = f"so the value is only {quoted(value)}" if value else "so the value is empty"
             message = f"{quoted(lost[1].strip())} is taken as a remark, {kept}; put the whole value in quotes"
-            self._warnings.append(Mistake(self._file, event.end_mark.line + 1, key[:70], message))
+            self.warnings.append(Mistake(self._file, event.end_mark.line + 1, key[:70], message))
 
     def _items(self, depth: int) -> Items:
         items = Items()
-        while not isinstance(event := next(self._events), events.SequenceEndEvent):
+        while not isinstance(event := next(self._events), self._kinds.SequenceEndEvent):
             items.places[len(items)] = Place(self._file, event.start_mark.line + 1)
             items.append(self._value(event, depth + 1))
         return items
 
     def _mapping(self, depth: int) -> Mapping:
         mapping, merged = Mapping(), []
-        while not isinstance(event := next(self._events), events.MappingEndEvent):
-            if not isinstance(event, events.ScalarEvent):
+        while not isinstance(event := next(self._events), self._kinds.MappingEndEvent):
+            if not isinstance(event, self._kinds.ScalarEvent):
                 self._value(event, depth + 1)  # so that too deep a nest is named as that
                 raise self._mistake(event, "a key must be a plain word")
             key, value = str(event.value).strip(), self._value(following := next(self._events), depth + 1)
-            if isinstance(following, events.ScalarEvent) and not following.style and isinstance(value, str | None):
+            if isinstance(following, self._kinds.ScalarEvent) and not following.style and isinstance(value, str | None):
                 self._check_remark(key, following if value else event, value)
             if key == "<<":
                 merged = value if isinstance(value, list) else [value]

@@ -5,6 +5,7 @@ from collections import deque
 
 from ...core.units import Duration, Period
 from .. import Block, Input, Output, Parameter, State
+from ..reasons import Because, said
 
 _MOST_DELAYED_SAMPLES = 2000
 
@@ -105,6 +106,13 @@ class RateLimit(Block):
         else:
             lowest = self.out - (self.fall or self.rise) * dt
             self.out = min(max(self.input, lowest), self.out + self.rise * dt)
+
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        if self.out is None or self.out == self.input:
+            return Because("it follows its input", "input", *["bypass"] * self.bypass)
+        return Because(
+            f"it is {'rising' if self.input > self.out else 'falling'} to {said(self.input)} at its limit", "input"
+        )
 
 
 class DeadTime(Block):

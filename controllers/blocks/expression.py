@@ -2,6 +2,7 @@
 
 from ...core.tags import Value
 from .. import Block, Input, Output
+from ..reasons import Because
 
 
 class Expression(Block):
@@ -14,3 +15,6 @@ class Expression(Block):
 
     def step(self, dt: float) -> None:
         self.out = self.value
+
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        return Because("", "value")

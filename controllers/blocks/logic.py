@@ -4,10 +4,21 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from ...core.errors import InputError
+from ...core.settings import Formula
 from .. import Block, Input, Output, Parameter, State
 from ..adjustable import AdjustableDuration, current
+from ..reasons import Because, Earlier, lasting, said
 
 TIME_TOLERANCE = 1e-9  # s; ten steps of 0.1 s add up to a hair under 1 s
+
+
+def _timed(elapsed: float, setting: float | Formula) -> str:
+    needed = current(setting)
+    return lasting(elapsed) + (f" of {lasting(needed)}" if needed is not None and elapsed < needed else "")
+
+
+def _tags(setting: float | Formula) -> list[Formula]:
+    return [setting] if isinstance(setting, Formula) else []
 
 
 class Compare(Block):
@@ -30,6 +41,14 @@ class Compare(Block):
         excess = self.input - self.above if self._rising else self.below - self.input
         self.out = excess > (-self.hysteresis if self.out else 0.0)
 
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        side, back = ("above", "below") if self._rising else ("below", "above")
+        limit = getattr(self, side)
+        beyond = self.input > limit if self._rising else self.input < limit
+        if self.out and not beyond:
+            return Because(f"{said(self.input)} is not yet {said(self.hysteresis)} {back} {said(limit)}", "input", side)
+        return Because(f"{said(self.input)} is{' not' * (not beyond)} {side} {said(limit)}", "input", side)
+
 
 class OnDelay(Block):
     """True once its input has been true for the whole delay (TON). A bad input starts the delay again."""
@@ -50,6 +69,11 @@ class OnDelay(Block):
         else:
             self.elapsed, self.out = None, self.input
 
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        if self.elapsed is None:
+            return Because(f"its input is {said(self.input)}", "input")
+        return Because(f"its input has been true for {_timed(self.elapsed, self.delay)}", "input", *_tags(self.delay))
+
 
 class OffDelay(Block):
     """True with its input, and for a while after (TOF)."""
@@ -68,6 +92,12 @@ class OffDelay(Block):
             self.elapsed = 0.0 if self.elapsed is None else self.elapsed + dt
             delay = current(self.delay)
             self.out = None if delay is None else self.elapsed < delay - TIME_TOLERANCE
+
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        if self.out is False or self.input:
+            return Because(f"its input is {said(self.input)}", "input")
+        running_on = _timed(self.elapsed or 0.0, self.delay)
+        return Because(f"it runs on, as its input has been false for only {running_on}", "input", *_tags(self.delay))
 
 
 class Pulse(Block):
@@ -92,6 +122,11 @@ class Pulse(Block):
     def step_bad(self, dt: float) -> None:
         self.input = self.last_input  # a running pulse must still end on time
         self.step(dt)
+
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        if self.out:
+            return Because(f"a pulse has run for {_timed(self.elapsed, self.length)}", Earlier("input"))
+        return Because("its pulse is over" if self.last_input else "its input has not risen", "input")
 
 
 class Edge(Block):
@@ -137,6 +172,15 @@ class Latch(Block):
         elif self.reset and self.last_reset is False:
             self.out = False
         self.last_reset = self.reset
+
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        if self.set is not False:
+            return Because(f"it is latched, and `set` is still {said(self.set)}", "set", announced="latched")
+        if self.out:
+            return Because(
+                "it was latched earlier, and waits for a reset", Earlier("set"), "reset", announced="latched"
+            )
+        return Because("nothing has set it", "set")
 
 
 class Counter(Block):

@@ -9,6 +9,7 @@ from ...core.settings import Attachment
 from ...core.tags import Value
 from ...core.units import Duration, Limits
 from .. import Block, Input, Output, Parameter, State
+from ..reasons import Because, said
 
 Status = Literal["regulating", "high limit", "low limit", "held downstream", "manual", "tracking", "bad input"]
 _ANSWER: Any = {"unit": "[out]", "default": None, "delayed": True, "answer_to": "out"}
@@ -299,3 +300,29 @@ class Pid(Block):
     def _limited(self, out: float) -> float:
         low, high = self.limits
         return low if out < low else high if out > high else out
+
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        aim = "sp" if self.mode == self._following_mode else "setpoint"
+        if port == "setpoint" and aim == "sp":
+            limited = self.sp is not None and self.sp != self.setpoint
+            return Because("it is held at a setpoint limit" if limited else "the loop follows `sp`", "sp")
+        if port in ("mode", "setpoint") or (port == "manual_out" and self.status == "manual"):
+            return None  # a person's
+        if self.status == "tracking" and self.track is not False:
+            return Because("the loop is tracking", "track", "track_value")
+        if self.status == "tracking":
+            return Because("the loop below it is not in cascade, so it follows that", "ignored")
+        if self.status == "manual":
+            return Because("the loop is in manual", "mode", "manual_out")
+        if self.status == "bad input" or port == "failed":
+            lost = [name for name in ("pv", aim, "feedforward") if getattr(self, name) is None]
+            does = (
+                "has gone to its fallback" if self.failed and isinstance(self.fallback, float) else "holds its output"
+            )
+            return Because(f"the loop has lost an input, and {does}" if lost else "its inputs are good", *lost)
+        against = f"{said(self.pv)} against a setpoint of {said(self.setpoint)}"
+        if self.status == "held downstream":
+            answers = [name for name in ("feedback", "reset_feedback") if getattr(self, name) is not None]
+            return Because(f"what it drives does not follow it; it measures {against}", *answers, "pv", aim)
+        doing = "is regulating" if self.status == "regulating" else f"is at its {self.status} of {said(self.out)}"
+        return Because(f"the loop {doing}, with {against}", "pv", aim)

@@ -128,6 +128,10 @@ class Program:
         watches = (watch for task in self.tasks.values() for watch in task.watches)
         self.frozen.update(slot for _, slot, verdict in watches if self.values[verdict])
 
+    @property
+    def scan_state(self) -> ScanState:
+        return self._scan
+
     def has_scanned(self) -> bool:
         return next(iter(self.tasks.values())).last_tick is not None
 

@@ -13,7 +13,7 @@ const SIGNS = { added: "+", removed: "−", changed: "~" };
 /** A refusal's lines, each as `{file, line, text}`; only `text` if it names no place. */
 export function readMistakes(detail) {
   return detail.split("\n").map((whole) => {
-    const [, file, line, text] = whole.match(/^(.+?):(\d+): (.*)$/) ?? [];
+    const [, file, line, text] = whole.match(/^(.+?):(\d+):(?:\d+:)? (.*)$/) ?? [];
     return file ? { file, line: Number(line), text } : { text: whole };
   });
 }
