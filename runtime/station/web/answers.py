@@ -266,6 +266,10 @@ class LoopHealth(Answer):
     noise: float
     span: float
     """The seconds that were judged; 0 if it has not been judged yet."""
+    watched: float
+    """The seconds in which a slow swing has been looked for."""
+    conclusive: bool
+    """Whether that is long enough for no findings to mean no fault."""
 
 
 class RankedLoops(Answer):
