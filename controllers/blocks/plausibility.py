@@ -9,6 +9,7 @@ from ...core.errors import InputError
 from ...core.units import Duration
 from .. import Block, Input, Output, Parameter, State
 from ..declarations import Declaration
+from ..reasons import Because
 from .logic import TIME_TOLERANCE
 
 NONE, UNKNOWN = "none", "unknown"
@@ -130,6 +131,14 @@ class Vote(Block):
         _, nearer, further = sorted(good, key=lambda name: abs(good[name] - middle))
         return further if abs(good[nearer] - middle) <= tolerance else UNKNOWN
 
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        taken = [name for name, value in self.inputs.items() if value == self.out]
+        if port == "out" and self.out is not None and taken:
+            return Because(f"the vote takes {taken[0]}", ("inputs", taken[0]))
+        if port != "out" and self.suspect in self.inputs:
+            return Because(f"{self.suspect} is bad, or strays", ("inputs", self.suspect))
+        return None
+
 
 class SwitchVote(Block):
     """True when enough of two or three switches are: one of two, two of three. Wire them so that true is the unsafe
@@ -158,6 +167,11 @@ class SwitchVote(Block):
         self.out = len(self.inputs) - self.inputs.count(False) >= self.needs
         wrong = len(states) > 1 or None in states
         self.evidence, self.disagrees = _weigh(self.evidence, self.disagrees, wrong, dt, self.delay)
+
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        places = [place for place, value in enumerate(self.inputs) if (value is not False) == self.out]
+        text = f"{len(self.inputs) - self.inputs.count(False)} are true or bad, and it needs {self.needs}"
+        return Because(text, *(("inputs", place) for place in places)) if port == "out" else None
 
 
 class CommandCheck(Block):

@@ -7,6 +7,7 @@ from ...core.settings import Condition, Settings
 from ...core.units import Duration
 from .. import Block, Input, Output, Parameter, State
 from ..declarations import Declaration
+from ..reasons import Because, Earlier
 from .logic import TIME_TOLERANCE
 
 NONE, BAD_INPUT = "none", "bad input"
@@ -102,3 +103,24 @@ class CauseAndEffect(Block):
         if barred == NONE:
             self.tripped, self.first_out, self.effect = False, NONE, dict.fromkeys(self.effects, False)
         self.announce("reset" if barred == NONE else f"not reset: {barred}")
+
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        if port == "effect" and key is not None:
+            rows = {name: cause for name, cause in self.causes.items() if key in cause.effects}
+            if not self.effect[key]:
+                return Because("no cause that has this effect has tripped it")
+            if self.first_out not in rows and (present := [name for name in rows if rows[name].when.read()]):
+                return Because(f"it was tripped again, by {present[0]}", rows[present[0]].when, announced=f"{key}:")
+        if self.tripped and port != "waiting_for":
+            return self._explain_cause(self.first_out, f"it was tripped by {self.first_out}", "tripped:")
+        if self.waiting_for != NONE and port in ("permitted", "waiting_for"):
+            return self._explain_cause(self.waiting_for, f"a start is barred by {self.waiting_for}")
+        return Because("nothing bars a start" if port in ("permitted", "waiting_for") else "nothing has tripped it")
+
+    def _explain_cause(self, name: str, text: str, announced: str = "") -> Because:
+        if name not in self.causes:
+            unjudged = [cause.when for cause in self.causes.values() if cause.when.read() is None]
+            return Because(text, *unjudged[:3], announced=announced)
+        if (when := self.causes[name].when).read():
+            return Because(f"{text} ({when.text})", when, announced=announced)
+        return Because(f"{text} ({when.text}), and waits for a reset", Earlier(when), announced=announced)

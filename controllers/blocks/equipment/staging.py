@@ -6,6 +6,7 @@ from collections import deque
 from ....core.errors import InputError
 from ....core.units import Duration, Period
 from ... import Block, Input, Output, Parameter, State
+from ...reasons import Because, lasting, said
 from ..logic import TIME_TOLERANCE
 
 
@@ -155,6 +156,24 @@ class Staging(_Units):
             self.stage = float(stage)
             self.in_stage = self.high_for = self.low_for = self.short_for = 0.0
 
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        if port == "mean_load":
+            return Because(f"it is the mean over {lasting(self.averaging)}", "load")
+        if port == "short":
+            lacking = [("available", unit) for unit, ready in self.available.items() if not ready]
+            return Because(f"{len(self.available) - len(lacking)} are available, for stage {self.stage:.0f}", *lacking)
+        if not self.enable:
+            return Because("staging is not enabled", "enable")
+        if key is not None and not self.available[key]:
+            return Because(f"{key} is not available", ("available", key))
+        stage = f"stage {self.stage:.0f} is wanted, at a mean load of {said(self.mean_load)}"
+        if key is not None and key not in self.duty:
+            rest = (
+                "it runs until its relief delivers" if self.run[key] else f"on duty: {', '.join(self.duty) or 'none'}"
+            )
+            stage += f"; {rest}"
+        return Because(stage, "load", *["shortfall"] * bool(self.short_for), announced="stage")
+
 
 class DutyStandby(_Units):
     """Runs one of several pumps or fans. One that does not start, or stops, is latched out and the next is called."""
@@ -198,3 +217,17 @@ class DutyStandby(_Units):
             self.announce(f"{unit} has failed")
         else:
             self.starting_for += dt
+
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        if blamed := [unit for unit in self.failed if key in (None, unit) and unit in self.running]:
+            text = f"{', '.join(blamed)} did not run when called, and is latched out until a reset"
+            return Because(text, *(("running", unit) for unit in blamed), announced=f"{blamed[-1]} has failed")
+        if key is None:
+            return Because("no unit has failed")
+        if not self.enable:
+            return Because("the set is not enabled", "enable")
+        if key in self.duty:
+            return Because(f"{key} is on duty", "enable")
+        return Because(
+            f"{key} {'is being relieved' if self.run[key] else 'stands by'}; on duty: {', '.join(self.duty)}"
+        )
