@@ -33,6 +33,7 @@ from ..scan.tape import Tape
 from . import systemd
 from .changer import Changer
 from .keeper import Keeper
+from .past import PATIENCE, Past
 from .retained import RetainedFile, claim_folder
 from .station_link import SLOW_STOP, StationLink
 from .statistics import ScanStatistics
@@ -49,8 +50,16 @@ _NOTICE_STANDS = 60.0  # s for which a start's or a stall's alarm stays active; 
 
 class Control:
     def __init__(
-        self, plant: Plant, field: Field, data: Path, station: StationEntry, listener: socket.socket, speed: float = 1.0
+        self,
+        plant: Plant,
+        field: Field,
+        data: Path,
+        station: StationEntry,
+        listener: socket.socket,
+        speed: float = 1.0,
+        past: float = 0.0,
     ) -> None:
+        """A simulation first runs through so many seconds of the `past`."""
         self.field, self.speed = field, speed
         self.engine = Engine(plant)
         self._safe = self.engine.safe_outputs()
@@ -63,6 +72,8 @@ class Control:
         self._tick = -1
         self._tape = Tape()
         self._started = time.time()
+        self._past = Past(plant, field, past) if past and isinstance(field, SimulatedField) else None
+        self._origin = self._started  # a simulation's date at its first scan
         self._stopping = asyncio.Event()
         briefing = Briefing(plant, data, self._simulated, uuid.uuid4().hex)
         self.station = StationLink(station, briefing, listener, self._receive)
@@ -143,7 +154,8 @@ class Control:
         if isinstance(self.field, SimulatedField):
             # The plant settles at the stored setpoints. That wipes the totals, so they are restored again.
             self._keeper.restore(simulated=True, quietly=True)
-            await asyncio.to_thread(self.field.bring_up, self.engine, False, [], time.time())
+            self._origin = self._past.begin() if self._past else time.time()
+            await asyncio.to_thread(self.field.bring_up, self.engine, False, [], self._origin)
         self._keeper.restore(self._simulated)
         try:
             await asyncio.to_thread(keep_running_plant, self._data, self.engine.plant)
@@ -192,7 +204,18 @@ class Control:
         await self.station.serving.wait()
         on_serving()
 
+    async def _run_through(self, past: Past) -> None:
+        period, self._watchdog.timeout = self.engine.period, PATIENCE
+        while past.goes_on_to(self._origin + (self._tick + past.scans_a_frame) * period):
+            self._scan(past.scans_a_frame, 0)
+            await asyncio.sleep(0)
+            while self.station.health()["buffered_frames"] > past.most_waiting:  # noqa: ASYNC110
+                await asyncio.sleep(0.05)
+        self._past, self._origin = None, time.time() - (self._tick + 1) * period
+
     async def _scan_on_time(self) -> None:
+        if self._past:
+            await self._run_through(self._past)
         clock, period = asyncio.get_running_loop().time, self.engine.period
         deadline, skipped = clock(), 0
         while True:
@@ -229,7 +252,8 @@ class Control:
         for _ in range(scans):
             self._tick += 1 + skipped
             stamp, samples = time.time(), field.read((1 + skipped) * engine.period)
-            now = self._started + self._tick * engine.period if self._simulated else stamp  # a demo has its own pace
+            now = self._origin + self._tick * engine.period if self._simulated else stamp  # a demo has its own pace
+            stamp = now if self._past else stamp
             frame = scan(self._tick, stamp, self._calendar.add_to(samples, now), commands)
             frame = self._write(frame)
             events += frame.events
@@ -269,6 +293,7 @@ class Control:
                     "asyncio_tasks": len(asyncio.all_tasks()),
                     "started": self._started,
                     "speed": self.speed,
+                    "past": self._past and self._past.health(),
                     "scan": scan,
                     "devices": self.field.health(),
                     "retained": self._keeper.health(),

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ....core.errors import InputError
-from ..options import PlantArgument
+from ..options import PlantArgument, duration_option
 
 if TYPE_CHECKING:
     from ....config import Plant
@@ -41,6 +41,9 @@ Callout = Annotated[bool, typer.Option(help="Whether alarms are sent to the plan
 def demo(
     plant: PlantArgument = "boiler-house",
     speed: Annotated[float, typer.Option(help="Times real time, from 0.1 to 1000.")] = 1.0,
+    past: Annotated[
+        str, typer.Option(metavar="24h", help="First run through this much of the past, unless there is a history.")
+    ] = "0",
     port: Port = DEFAULT_PORT,
     data: Data = None,
     host: Host = DEFAULT_HOST,
@@ -53,16 +56,23 @@ def demo(
     """Run a plant live on its simulator, with the dashboard."""
     from ....config import load_plant
     from ...control.control import SPEEDS
+    from ...control.past import LONGEST_PAST
     from ...field.simulated import SimulatedField
+    from ...history.storage.database import FILE_NAME
 
     if not SPEEDS[0] <= speed <= SPEEDS[1]:
         raise InputError(f"--speed must be from {SPEEDS[0]:g} to {SPEEDS[1]:g}, not {speed:g}")
+    if (seconds := duration_option("--past", past)) > LONGEST_PAST:
+        raise InputError(f"--past may be 31d at the most, not {past}")
     loaded = load_plant(plant)
     data = data or default_folder(f"{loaded.name}-demo")
     serving = _serving(data, host, allow_host or [], tls, tls_cert, tls_key)
     if loaded.devices and not loaded.simulator:
         print(f"{loaded.name} has no simulator, so its inputs are bad. `rig` and `run` can try it.", file=sys.stderr)
-    run_live(loaded, SimulatedField(loaded), port, data, speed, serving, callout)
+    if seconds and (data / FILE_NAME).exists():
+        seconds = 0.0
+        print(f"{data} already has a history, so --past is skipped.", file=sys.stderr)
+    run_live(loaded, SimulatedField(loaded), port, data, speed, serving, callout, seconds)
 
 
 @commands.command()
@@ -117,6 +127,7 @@ def run_live(
     speed: float = 1.0,
     serving: "Serving | None" = None,
     callout: bool = False,
+    past: float = 0.0,
 ) -> None:
     from ...control.control import Control, run_until_signalled
     from ...station.process import run_station
@@ -134,7 +145,7 @@ def run_live(
     with _listen(serving.host, port) as listener:
         address = serving.url(listener.getsockname()[1])
         run_until_signalled(
-            lambda: Control(plant, field, data, partial(run_station, calls_out=callout), listener, speed),
+            lambda: Control(plant, field, data, partial(run_station, calls_out=callout), listener, speed, past),
             lambda: print(
                 f"{plant.name} is running at {address} with its data in {data}. Ctrl-C stops it.", flush=True
             ),
