@@ -48,7 +48,7 @@ class StructuredText(Block):
             from ..structured_text.process import Process  # a plant with no such block loads no compiler
 
             self._process: Process = Process(tuple(self.file), self.block, list(self.inputs), self.operations)
-            self._misfit = ""
+            self._misfit, self._has_run = "", False
             self._process.read(self.outputs)
 
     def warnings(self) -> Iterator[str]:
@@ -59,6 +59,10 @@ class StructuredText(Block):
         return declared if key is None else replace(declared, **self._process.describe(key, port == "inputs"))
 
     def step(self, dt: float) -> None:
+        if not self._has_run:
+            self._has_run = True
+            if note := self._process.program.note_on_period(dt):
+                self.announce(note)
         if misfit := self._process.scan(dt, self.inputs, self.outputs):
             self.outputs.update(dict.fromkeys(self.outputs))
         self._misfit = misfit
@@ -72,7 +76,9 @@ class StructuredText(Block):
         return self._misfit and f"is not running, since {self._misfit}"
 
     def inspect(self, question: Mapping[str, Any]) -> Any:
-        return self._process.show(question.get("instance"), question.get("line"), bool(question.get("text")))
+        shown = self._process.show(question.get("instance"), question.get("line"), bool(question.get("text")))
+        bad = [f"its input {name} is bad" for name, value in self.inputs.items() if value is None]
+        return shown | {"idle": bad[0] if bad else self._misfit}
 
     def save(self) -> dict[str, Any]:
         return super().save() | {"variables": self._process.save()}

@@ -22,21 +22,21 @@ class Process:
     def __init__(
         self, sources: tuple[Attachment, ...], block: str | None, wired: Sequence[str], operations: int
     ) -> None:
-        self._sources, self._program = sources, compile_program(sources, block)
+        self._sources, self.program = sources, compile_program(sources, block)
         self._inputs = self._wire(wired)
-        self._outputs = {port.name: port for port in self._program.outputs}
-        self._machine = machine = self._program.start(operations)
+        self._outputs = {port.name: port for port in self.program.outputs}
+        self._machine = machine = self.program.start(operations)
         self._run, memory = machine.scan, machine.memory
         self._ways_in = [(name, *signals.way_in(port, memory)) for name, port in self._inputs.items()]
         self._ways_out = [(name, *signals.way_out(port, memory)) for name, port in self._outputs.items()]
         self._clock = memory[CLOCK : CLOCK + 8].cast("q")
-        self._state = memory[STATE : STATE + self._program.linked.state.size]
-        identity = repr(([source.text for source in sources], block, sorted(wired), self._program.outline))
+        self._state = memory[STATE : STATE + self.program.linked.state.size]
+        identity = repr(([source.text for source in sources], block, sorted(wired), self.program.outline))
         self._digest = hashlib.sha256(identity.encode()).hexdigest()
         self._instances: dict[str, Instance] = {}
 
     def _wire(self, wired: Sequence[str]) -> dict[str, Port]:
-        inputs = self._program.inputs
+        inputs = self.program.inputs
         known = {spelling.upper(): port for port in inputs for spelling in (port.name, port.path)}
         names: dict[Port, str] = {}
         for name in wired:
@@ -45,15 +45,15 @@ class Process:
                 message = unknown("input", name, (each.name for each in inputs))
                 if parts:
                     message = f"input {name} that is no single value; wire its parts, such as {parts[0]}"
-                raise InputError(f"{self._program.linked.name} has an {message}")
+                raise InputError(f"{self.program.linked.name} has an {message}")
             if names.setdefault(port, name) != name:
                 raise InputError(f"the input {port.name} is wired twice, as {names[port]} and as {name}")
         return {name: port for port, name in names.items()}
 
     def warnings(self) -> Iterator[str]:
-        yield from (str(remark).replace(" warning:", "", 1) for remark in self._program.linked.warnings)
+        yield from (str(remark).replace(" warning:", "", 1) for remark in self.program.linked.warnings)
         wired = set(self._inputs.values())
-        if idle := [port.name for port in self._program.inputs if port not in wired and not port.optional]:
+        if idle := [port.name for port in self.program.inputs if port not in wired and not port.optional]:
             names = ", ".join(idle[:8]) + ", …" * (len(idle) > 8)
             yield f"nothing is wired to {names}; an input with no initial value stays FALSE or 0"
 
@@ -61,7 +61,7 @@ class Process:
         """As the keys of a `Declaration`."""
         port = (self._inputs if is_input else self._outputs)[name]
         described = {"kind": signals.kind_of(port), "labels": signals.labels_of(port), "unit": signals.unit_of(port)}
-        return described | {"description": f"{port.path} : {port.type.name}, of {self._program.linked.name}"}
+        return described | {"description": f"{port.path} : {port.type.name}, of {self.program.linked.name}"}
 
     def scan(self, dt: float, inputs: Mapping[str, Any], outputs: dict[str, Any]) -> str:
         """If an input does not fit its type, the program is not run, and this returns why."""
@@ -85,7 +85,7 @@ class Process:
 
     def save(self) -> dict[str, Any]:
         saved = {"version": _FORMAT, "clock": self._clock[0], "digest": self._digest}
-        return saved | {"outline": self._program.outline, "bytes": base64.b64encode(self._state).decode()}
+        return saved | {"outline": self.program.outline, "bytes": base64.b64encode(self._state).decode()}
 
     def restore(self, saved: Any, retained_only: bool) -> None:
         """If `saved` is damaged, this raises `ValueError` and changes nothing."""
@@ -94,8 +94,8 @@ class Process:
                 raise ValueError("the saved variables are in an unknown format")
             state = old = base64.b64decode(saved["bytes"], validate=True)
             if retained_only or saved["digest"] != self._digest:
-                state = bytearray(self._program.linked.state.image)
-                carry_over(saved["outline"], old, self._program.outline, state, retained_only)
+                state = bytearray(self.program.linked.state.image)
+                carry_over(saved["outline"], old, self.program.outline, state, retained_only)
             self._state[:] = state
         except (TypeError, LookupError, AttributeError, *signals.MISFITS) as error:
             raise ValueError(f"the saved variables cannot be restored: {error}") from None
@@ -103,9 +103,9 @@ class Process:
 
     def show(self, path: str | None, first_line: int | None, with_text: bool) -> dict[str, Any]:
         """The live values of one instance, from a line on; and if asked, its source and the paths of the others."""
-        self._instances = instances = self._instances or instances_of(self._program.linked)
+        self._instances = instances = self._instances or instances_of(self.program.linked)
         if not instances:
-            raise InputError(f"{self._program.linked.name} is a function, whose variables do not last")
+            raise InputError(f"{self.program.linked.name} is a function, whose variables do not last")
         if (path := path or next(iter(instances))) not in instances:
             raise InputError(unknown("instance", path, instances))
         unit = instances[path].unit

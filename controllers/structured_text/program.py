@@ -5,9 +5,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING
+from weakref import WeakValueDictionary
 
 from ...core.errors import InputError
 from ...core.settings import Attachment
+from ...core.units import format_duration
 from .checking.linking import Linked, call_order, link
 from .checking.project import Project
 from .generating.module import Module, generate
@@ -31,10 +33,19 @@ class Program:
     outputs: list[Port]
     outline: str  # of the state, which is saved with it
 
+    def note_on_period(self, period: float) -> str:
+        """What to say if it is run at another period, in seconds, than its configuration asks for."""
+        if (interval := self.linked.interval) in (None, round(period * 1e9)):
+            return ""
+        return f"its TASK asks for {format_duration(interval / 1e9)}, but it runs every {format_duration(period)}"
+
     def start(self, operations: int = OPERATIONS_A_SCAN) -> "Machine":
         from .running.machine import Machine  # which imports wasmtime
 
         return Machine(self.module, self.linked.state.image, operations)
+
+
+_in_use: WeakValueDictionary[tuple[tuple[Attachment, ...], str | None], Program] = WeakValueDictionary()
 
 
 def check(sources: Sequence[Attachment]) -> Project:
@@ -55,9 +66,12 @@ def build(project: Project, block: str | None) -> Program:
         return Program(linked, generate(linked), *ports_of(linked), outline_of(linked))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=16)  # a plant file is checked before its blocks are made
 def compile_program(sources: tuple[Attachment, ...], block: str | None = None) -> Program:
-    return build(check(sources), block)
+    """One that is running is never compiled again, so a block can be restarted between two scans."""
+    if not (program := _in_use.get((sources, block))):
+        program = _in_use[sources, block] = build(check(sources), block)
+    return program
 
 
 @contextmanager

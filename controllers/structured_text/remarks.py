@@ -54,6 +54,10 @@ class SourceMistakes(InputError):
         return "\n".join(lines)
 
 
+class CannotRunAlone(InputError):
+    """A block that has no mistake in it, but that only other Structured Text can call."""
+
+
 class Wrong(Exception):
     """A mistake that ends the work on one statement or declaration. With no message, it follows from an earlier one."""
 

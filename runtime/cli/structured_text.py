@@ -38,6 +38,7 @@ def st(
     from ...controllers.structured_text.checking.linking import runnable
     from ...controllers.structured_text.limits import LARGEST_SOURCE, OPERATIONS_A_SCAN
     from ...controllers.structured_text.program import check, compile_program
+    from ...controllers.structured_text.remarks import CannotRunAlone
     from ...core.settings import Attachment
     from ..testing.program_table import program_for, run_table
 
@@ -47,25 +48,32 @@ def st(
     project = check(sources)
     if not (project.types or project.globals):
         raise InputError(f"{files[0]}:1:1: nothing is declared here; a block starts with FUNCTION_BLOCK and its name")
+    verdict = f"{', '.join(map(str, files))}: no mistakes"
     if not table and not block and not runnable(project):
-        print(f"{', '.join(map(str, files))}: no mistakes, and no block to run")
-        return
+        return print(f"{verdict}, and no block to run")
     last_block = next((unit.name for unit in reversed(project.units) if unit.kind == "FUNCTION_BLOCK"), None)
     reading = table_options(encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet, no_value=no_value)
-    program = (
-        program_for(sources, last_block, table, reading) if table and not block else compile_program(sources, block)
-    )
+    try:
+        program = (
+            program_for(sources, last_block, table, reading) if table and not block else compile_program(sources, block)
+        )
+    except CannotRunAlone as reason:
+        if table or block:
+            raise
+        return print(f"{verdict}. {reason}")
     for warning in program.linked.warnings:
         print(warning, file=sys.stderr)
     if not table:
         program.start()
-        print(f"{', '.join(map(str, files))}: no mistakes. {program.linked.name} has:")
+        print(f"{verdict}. {program.linked.name} has:")
         for title, ports in (("inputs", program.inputs), ("outputs", program.outputs)):
             listed = ", ".join(f"{port.name} ({port.type.name})" for port in ports[:60]) + ", …" * (len(ports) > 60)
             print(f"  {title}: {listed or 'none'}")
-        return
+        return None
+    if note := program.note_on_period(seconds):
+        print(f"Note: {note}; --period sets that", file=sys.stderr)
     try:
-        sys.stdout.writelines(run_table(program, table, reading, seconds, operations or OPERATIONS_A_SCAN))
+        return sys.stdout.writelines(run_table(program, table, reading, seconds, operations or OPERATIONS_A_SCAN))
     except BlockStopped as stop:
         print(stop, file=sys.stderr)
         raise typer.Exit(1) from None

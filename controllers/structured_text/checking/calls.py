@@ -6,7 +6,7 @@ from ....core.errors import unknown
 from ..model import tree
 from ..model.images import decode, default_image
 from ..model.tree import After, Assign, Bind, Constant, Element, Field, Part, Reference, Statement, Unit, Value, refer
-from ..model.types import ANY_INT, BOOL, DINT, ELEMENTARY, Array, Scalar, Text, Type, Variable, innermost, same
+from ..model.types import ANY_INT, BOOL, DINT, ELEMENTARY, Array, Scalar, Text, Type, Variable, same
 from ..reading import syntax
 from ..reading.cursor import unsupported
 from ..remarks import Token, Wrong
@@ -46,13 +46,11 @@ class CallChecker(ExpressionChecker):
         return place
 
     def assign(self, target: Value, value: Value, at: Token, purpose: str) -> Assign:
-        if isinstance(innermost(target.type), Unit):
-            raise Wrong(at, f"an instance of {innermost(target.type).name} cannot be assigned; give it its inputs")
         if isinstance(target.type, Array) and target.type.open:
             raise Wrong(at, "an ARRAY[*] cannot be assigned as a whole")
         return Assign(target, coerce(self, value, target.type, at, purpose))
 
-    def invocation(self, call: syntax.Call) -> list[Statement]:
+    def invocation(self, call: syntax.Call, bare: bool) -> list[Statement]:
         """A call that is a statement."""
         name = call.callee.at
         if isinstance(call.callee, syntax.Name):
@@ -64,6 +62,9 @@ class CallChecker(ExpressionChecker):
                 return [tree.Evaluate(settled(self.call(call, None), name))]
         instance = self.place(call.callee)
         if not isinstance(block := instance.type, Unit):
+            if bare:
+                self.remarks.warn(name, "this statement does nothing; is `:=` missing?")
+                return []
             raise Wrong(name, f"{name.text} is {called(instance)}, which cannot be called; is `:=` missing?")
         return self.run(block, instance, call.arguments, name)
 

@@ -10,7 +10,7 @@ from ..model import tree
 from ..model.tree import Assign, Bind, Constant, Field, Operation, Statement, Unit, Value, refer
 from ..model.types import BOOL, TIME, Array, Structure, Variable
 from ..reading import syntax
-from ..remarks import Remark, Token, Wrong
+from ..remarks import CannotRunAlone, Remark, Token, Wrong
 from .operations.operators import binary, unary
 from .project import Project
 from .statements import StatementChecker
@@ -93,7 +93,7 @@ class _Linker:
     def _global(self, variable: Variable, name: str) -> Variable:
         """A lasting place for what would otherwise be the caller's."""
         if isinstance(variable.type, Array) and variable.type.open:
-            raise Wrong(variable.at, f"{self._at.text} cannot run on its own, as {variable.name} is an ARRAY[*]")
+            raise CannotRunAlone(f"{self._at.text} cannot run on its own, as {variable.name} is an ARRAY[*]")
         own = Variable(variable.at.spelt(name), variable.type, "global", variable.section, variable.image, written=True)
         own.retain, own.optional = variable.retain, variable.optional
         return self._checker.using(own)
@@ -193,7 +193,7 @@ class _Linker:
             used |= {variable: None} if variable.storage == "global" else {}
         for unit in units:
             used |= unit.globals
-        state = Structure("state", "STRUCT")
+        state = Structure("state", "VAR_GLOBAL")
         for variable in used:
             key = variable.at.key
             while key in state.fields:  # a located variable of one program may have the name of another's

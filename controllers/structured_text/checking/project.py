@@ -7,7 +7,7 @@ from importlib.resources import files as resources
 from ....core.settings import Attachment
 from ..model import tree
 from ..model.tree import Assign, Statement, Unit, refer
-from ..model.types import BOOL, ELEMENTARY, Variable
+from ..model.types import BOOL, ELEMENTARY, Scalar, Variable
 from ..reading import syntax
 from ..reading.files import read_files
 from ..remarks import Remarks, Token, Wrong
@@ -25,7 +25,14 @@ class Project(Namespace):
         self.units: list[Unit] = []  # the user's, in the order of the text, once `check` has run
         self._library = library
         self._unchecked: list[tuple[StatementChecker, syntax.Unit]] = []
-        self._outside = self.checker(Unit("", "STRUCT", at=Token("", "", "", 0, 0)))
+        self._enumerations: list[Scalar] = []  # those that are declared with a global
+
+    @property
+    def _outside(self) -> StatementChecker:
+        """For what is declared outside any unit. It is not kept, as a cycle would outlive an on-line change."""
+        checker = self.checker(Unit("", "STRUCT", at=Token("", "", "", 0, 0)))
+        checker.enumerations = self._enumerations
+        return checker
 
     @classmethod
     def of(cls, files: syntax.Files, remarks: Remarks) -> "Project":
@@ -72,6 +79,7 @@ class Project(Namespace):
 
     def _unit(self, written: syntax.Unit) -> Declared:
         unit = Unit(written.at.text, written.kind, at=written.at, lines=written.lines, standard=not self.library)
+        unit.holds_own_block = not unit.standard
         checker = self.checker(unit)
         checker.damaged = written.damaged
         if written.damaged:

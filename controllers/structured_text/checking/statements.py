@@ -34,7 +34,7 @@ class StatementChecker(DeclarationChecker):
             case syntax.Assignment():
                 return self._assignment(written)
             case syntax.Invocation():
-                return self.invocation(written.call)
+                return self.invocation(written.call, written.bare)
             case syntax.If():
                 branches = [(self._condition(test), self.statements(body)) for test, body in written.branches]
                 return [tree.If(branches, self.statements(written.otherwise))]

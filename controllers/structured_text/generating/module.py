@@ -1,7 +1,7 @@
 """A whole program as a WebAssembly module. It imports nothing, and exports its `memory` and its `scan`."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..checking.linking import Linked
 from ..model.tree import Unit
@@ -29,6 +29,7 @@ _CORE = f"""
 class Module(NamedTuple):
     text: str
     layout: Layout
+    machine_code: dict[Any, Any]  # kept here by whatever runs it
 
 
 def generate(program: Linked) -> Module:
@@ -53,4 +54,4 @@ def generate(program: Linked) -> Module:
     code = "\n".join([*functions, "(func $scan (result i32)", *scan.code, ")"])
     pages = aligned(layout.size, _PAGE) // _PAGE
     helpers = strings.HELPERS if _STRING_CALLS.search(code) else ""
-    return Module(f'(module (memory (export "memory") {pages} {pages}) {_CORE} {helpers} {code})', layout)
+    return Module(f'(module (memory (export "memory") {pages} {pages}) {_CORE} {helpers} {code})', layout, {})

@@ -144,3 +144,35 @@ VAR n : INT; END_VAR
     __FROM_BCD := __FROM_BCD * 10 + (SHR(digits, n) AND 15);
   END_FOR;
 END_FUNCTION
+
+(* These are TwinCAT's. *)
+
+FUNCTION LTRUNC : LREAL
+VAR_INPUT lr_in : LREAL; END_VAR
+  LTRUNC := SEL(lr_in < 0.0, FLOOR(lr_in), CEIL(lr_in));
+END_FUNCTION
+
+FUNCTION FLOOR : LREAL
+VAR_INPUT lr_in : LREAL; END_VAR
+  FLOOR := __NEAREST(lr_in) - SEL(__NEAREST(lr_in) > lr_in, 0.0, 1.0);
+END_FUNCTION
+
+FUNCTION CEIL : LREAL
+VAR_INPUT lr_in : LREAL; END_VAR
+  CEIL := -FLOOR(-lr_in) + 0.0;
+END_FUNCTION
+
+FUNCTION FRAC : LREAL
+VAR_INPUT lr_in : LREAL; END_VAR
+  FRAC := lr_in - LTRUNC(lr_in);
+END_FUNCTION
+
+FUNCTION LMOD : LREAL  // It has the sign of the value.
+VAR_INPUT lr_Value, lr_Arg : LREAL; END_VAR
+  LMOD := lr_Value - lr_Arg * LTRUNC(lr_Value / lr_Arg);
+END_FUNCTION
+
+FUNCTION MODABS : LREAL  // It is never negative.
+VAR_INPUT lr_val, lr_mod : LREAL; END_VAR
+  MODABS := lr_val - ABS(lr_mod) * FLOOR(lr_val / ABS(lr_mod));
+END_FUNCTION

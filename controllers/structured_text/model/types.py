@@ -116,6 +116,7 @@ class Structure:
     depth: int = 0
     image: bytes = b""
     has_located: bool = False  # at any depth
+    holds_own_block: bool = False  # whether it is or holds an instance of a block that is not the library's
 
     def lay_out(self) -> None:
         image = bytearray()
@@ -128,6 +129,7 @@ class Structure:
             self.alignment, self.depth = max(self.alignment, alignment), max(self.depth, variable.type.depth + 1)
             inner = innermost(variable.type)
             self.has_located |= bool(variable.direction) or (isinstance(inner, Structure) and inner.has_located)
+            self.holds_own_block |= isinstance(inner, Structure) and inner.holds_own_block
         self.size = aligned(max(len(image), 1), self.alignment)
         self.image = bytes(image).ljust(self.size, b"\0")
 

@@ -22,9 +22,11 @@ class DeclarationReader(StatementReader):
     def section(self) -> list[Declaration]:
         """From VAR, or one of its kin, to END_VAR."""
         opening = self.take()
-        if opening.kind in ("VAR_CONFIG", "VAR_ACCESS"):
-            self.remarks.mistake(opening, f"{opening.kind} is not supported; wire variables in the plant file")
-            self.skip_to(("END_VAR",))
+        if opening.kind in ("VAR_CONFIG", "VAR_ACCESS"):  # they give addresses, and here ports go by their names
+            self.skip_to(("END_VAR", ":="))
+            if self.token.kind == ":=":
+                self.remarks.mistake(self.token, f"an initial value in {opening.kind} is not supported")
+                self.skip_to(("END_VAR",))
         return self._declarations(opening, "END_VAR", opening.kind, self.qualifiers())
 
     def _declarations(

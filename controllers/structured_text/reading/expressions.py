@@ -43,7 +43,7 @@ class ExpressionReader(Cursor):
     def postfixed(self) -> Expression:
         """An operand, with any members, indices and arguments."""
         value, levels = self._operand(), 0
-        while isinstance(value, syntax.Name | syntax.Member | syntax.Index):
+        while isinstance(value, syntax.Name | syntax.Member | syntax.Index | syntax.Call):
             self.deepen(levels := levels + 1)
             if self.accept("."):
                 if self.token.kind not in ("name", "integer", "address"):

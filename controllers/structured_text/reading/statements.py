@@ -87,7 +87,7 @@ class StatementReader(ExpressionReader):
             at, _ = self.take(), self.take()
             return syntax.Assignment(at, [target], self.expression())
         if self.token.kind == ";":  # CODESYS calls a block with no arguments so
-            return syntax.Invocation(target.at, syntax.Call(target.at, target, []))
+            return syntax.Invocation(target.at, syntax.Call(target.at, target, []), bare=True)
         if self.token.kind in ("=", "+=", "-=", "*=", "/="):
             example = "x := 1" if self.token.kind == "=" else f"x := x {self.token.kind[0]} 1"
             raise Wrong(self.token, f"`{self.token.kind}` does not assign; write `:=`, as in {example}")

@@ -92,6 +92,7 @@ class Assignment(Statement):
 @dataclass(slots=True, eq=False)
 class Invocation(Statement):
     call: Call
+    bare: bool = False  # it has no brackets
 
 
 @dataclass(slots=True, eq=False)

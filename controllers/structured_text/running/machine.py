@@ -3,7 +3,7 @@
 import contextlib
 import ctypes
 import weakref
-from functools import cache, lru_cache
+from functools import cache
 
 import wasmtime
 from wasmtime import _ffi
@@ -31,28 +31,29 @@ def _engine(roomy: bool) -> wasmtime.Engine:
     return wasmtime.Engine(config)
 
 
-@lru_cache(maxsize=64)
-def _compiled(text: str, roomy: bool) -> wasmtime.Module:
+def _compiled(module: Module, roomy: bool) -> wasmtime.Module:
     try:
-        return wasmtime.Module(_engine(roomy), text)
+        if roomy not in module.machine_code:
+            module.machine_code[roomy] = wasmtime.Module(_engine(roomy), module.text)
+        return module.machine_code[roomy]
     except wasmtime.WasmtimeError as error:
         raise InputError(f"the program cannot be compiled; split its largest block or function ({error})") from None
 
 
-def _instantiated(text: str) -> tuple[wasmtime.Store, wasmtime.Instance]:
+def _instantiated(module: Module) -> tuple[wasmtime.Store, wasmtime.Instance]:
     """With 4 GiB of addresses to itself, the code need not check its accesses. A small processor has room for few."""
     if len(_roomy_stores) < _MOST_ROOMY:
         with contextlib.suppress(wasmtime.WasmtimeError):
-            instance = wasmtime.Instance(store := wasmtime.Store(_engine(True)), _compiled(text, True), [])
+            instance = wasmtime.Instance(store := wasmtime.Store(_engine(True)), _compiled(module, True), [])
             _roomy_stores.add(store)
             return store, instance
-    return (store := wasmtime.Store(_engine(False))), wasmtime.Instance(store, _compiled(text, False), [])
+    return (store := wasmtime.Store(_engine(False))), wasmtime.Instance(store, _compiled(module, False), [])
 
 
 class Machine:
     def __init__(self, module: Module, state: bytes, operations: int) -> None:
         self._sites = module.layout.sites
-        store, instance = _instantiated(module.text)
+        store, instance = _instantiated(module)
         exports = instance.exports(store)
         memory, self._function = exports["memory"], exports["scan"]
         assert isinstance(memory, wasmtime.Memory) and isinstance(self._function, wasmtime.Func)

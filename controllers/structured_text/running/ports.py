@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from ....core.errors import InputError
 from ..checking.linking import Linked
 from ..generating.layout import STATE
 from ..limits import MOST_PORTS
 from ..model.tree import Unit
 from ..model.types import Array, Scalar, Structure, Text, Type, Variable, innermost
+from ..remarks import CannotRunAlone
 
 
 class Port(NamedTuple):
@@ -34,7 +34,7 @@ def ports_of(program: Linked) -> tuple[list[Port], list[Port]]:
     inputs = list(islice(_gather(program, program.inputs, "IM"), MOST_PORTS + 1))
     outputs = list(islice(_gather(program, program.outputs, "QM"), MOST_PORTS + 1))
     if len(inputs) + len(outputs) > MOST_PORTS:
-        raise InputError(
+        raise CannotRunAlone(
             f"{program.name} has too many inputs and outputs; the limit is {MOST_PORTS:,}, counting each element"
         )
     addresses: dict[str, set[int]] = {}
@@ -83,14 +83,17 @@ def _leaves(path: str, type: Type, address: int) -> Iterator[Port]:
             yield from _leaves(name, inner, place)
 
 
-def _located(variable: Variable, path: str, address: int, directions: str) -> Iterator[Port]:
-    def within(path: str, type: Type, address: int) -> Iterator[Port]:
-        if isinstance(structure := innermost(type), Structure) and structure.has_located:
-            for name, field, inner, place in parts_of(path, type, address):
-                yield from _located(field, name, place, directions) if field else within(name, inner, place)
+def _located_within(path: str, type: Type, address: int, directions: str) -> Iterator[Port]:
+    if isinstance(structure := innermost(type), Structure) and structure.has_located:
+        for name, field, inner, place in parts_of(path, type, address):
+            yield from (
+                _located(field, name, place, directions) if field else _located_within(name, inner, place, directions)
+            )
 
+
+def _located(variable: Variable, path: str, address: int, directions: str) -> Iterator[Port]:
     if not variable.direction:
-        yield from within(path, variable.type, address)
+        yield from _located_within(path, variable.type, address, directions)
     elif variable.direction in directions:
         optional = variable.optional or variable.direction == "M"
         yield from (port._replace(optional=optional) for port in _leaves(path, variable.type, address))

@@ -12,45 +12,51 @@ from typing import Any
 from ..checking.linking import Linked
 from ..model.images import code_of, decode, encode
 from ..model.tree import Unit
-from ..model.types import Array, Scalar, Text, Type, Variable, innermost
+from ..model.types import Array, Scalar, Text, Type
 
 Outline = list[dict[str, Any]]
 _Carrier = Callable[[int, int], None]  # from an old address to a new one
 
 
-def outline_of(program: Linked) -> str:
-    outline: Outline = []
-    places: dict[Type, int] = {}
-    holders: set[int] = set()  # the types that are or hold instances of blocks
+class _Outliner:
+    def __init__(self) -> None:
+        self.outline: Outline = []
+        self._places: dict[Type, int] = {}
+        self._holders: set[int] = set()  # the types that are or hold instances of blocks
 
-    def entry(variable: Variable, in_unit: bool) -> list[Any]:
-        number = place(variable.type)
-        return [number, variable.offset, variable.retain, variable.written or not in_unit or number in holders]
-
-    def place(type: Type) -> int:
-        if type not in places:
-            own: dict[str, Any]
-            if isinstance(type, Scalar):
-                labels = {key: number for key, (_, number) in (type.labels or {}).items()}
-                name = type.name if labels and not type.name.startswith("(") else type.plain.name
-                own = {"value": name.upper(), "code": code_of(type), "labels": labels}
-                own |= {"range": [type.low, type.high]} if type.base else {}
-            elif isinstance(type, Text):
-                own = {"text": type.capacity}
-            elif isinstance(type, Array):
-                own = {"array": place(type.element), "bounds": [type.low, type.high]}
-            else:
-                in_unit = isinstance(type, Unit) or type is program.state
-                fields = {key: entry(field, in_unit) for key, field in type.fields.items() if not field.indirect}
-                own = {"structure": type.name.upper(), "fields": fields}
+    def place(self, type: Type) -> int:
+        if type not in self._places:
+            own = self._entry(type)
             inner = [own["array"]] if "array" in own else [field[0] for field in own.get("fields", {}).values()]
-            if isinstance(innermost(type), Unit) or holders.intersection(inner):
-                holders.add(len(outline))
-            places[type] = len(outline)
-            outline.append(own | {"size": type.size})
-        return places[type]
+            if isinstance(type, Unit) or self._holders.intersection(inner):
+                self._holders.add(len(self.outline))
+            self._places[type] = len(self.outline)
+            self.outline.append(own | {"size": type.size})
+        return self._places[type]
 
-    fields = outline[place(program.state)]["fields"]
+    def _entry(self, type: Type) -> dict[str, Any]:
+        if isinstance(type, Scalar):
+            labels = {key: number for key, (_, number) in (type.labels or {}).items()}
+            name = type.name if labels and not type.name.startswith("(") else type.plain.name
+            limits = {"range": [type.low, type.high]} if type.base else {}
+            return {"value": name.upper(), "code": code_of(type), "labels": labels} | limits
+        if isinstance(type, Text):
+            return {"text": type.capacity}
+        if isinstance(type, Array):
+            return {"array": self.place(type.element), "bounds": [type.low, type.high]}
+        fields = {}
+        for key, field in type.fields.items():
+            if not field.indirect:
+                number = self.place(field.type)
+                may_change = field.written or type.kind in ("STRUCT", "UNION") or number in self._holders
+                fields[key] = [number, field.offset, field.retain, may_change]
+        return {"structure": type.name.upper(), "fields": fields}
+
+
+def outline_of(program: Linked) -> str:
+    outliner = _Outliner()
+    outline = outliner.outline
+    fields = outline[outliner.place(program.state)]["fields"]
     if len(program.instances) == 1:  # what the block runs keeps its variables, whatever it is called
         key = next(key for key, field in program.state.fields.items() if field is program.instances[0])
         fields[""] = fields.pop(key)

@@ -23,25 +23,17 @@ class Instance(NamedTuple):
 
 def instances_of(program: Linked) -> dict[str, Instance]:
     """Those of the user's own blocks, by their paths; first what the block runs."""
-    holds: dict[Type, bool] = {}
-
-    def has_any(type: Type) -> bool:
-        if not isinstance(type := innermost(type), Structure) or (isinstance(type, Unit) and type.standard):
-            return False
-        if type not in holds:
-            holds[type] = isinstance(type, Unit) or any(has_any(field.type) for field in type.fields.values())
-        return holds[type]
-
-    def within(path: str, type: Type, address: int) -> Iterator[tuple[str, Instance]]:
-        if has_any(type):
-            if isinstance(type, Unit):
-                yield path, Instance(type, address)
-            for name, _, inner, place in parts_of(path, type, address):
-                yield from within(name, inner, place)
-
     tops = dict.fromkeys([*program.instances, *program.state.fields.values()])
-    found = (pair for top in tops for pair in within(top.name, top.type, STATE + top.offset))
+    found = (pair for top in tops for pair in _within(top.name, top.type, STATE + top.offset))
     return dict(islice(found, MOST_INSTANCES))
+
+
+def _within(path: str, type: Type, address: int) -> Iterator[tuple[str, Instance]]:
+    if isinstance(inner := innermost(type), Structure) and inner.holds_own_block:
+        if isinstance(type, Unit):
+            yield path, Instance(type, address)
+        for name, _, part, place in parts_of(path, type, address):
+            yield from _within(name, part, place)
 
 
 def watch(instance: Instance, memory: memoryview, first_line: int) -> list[tuple[int, int, str]]:

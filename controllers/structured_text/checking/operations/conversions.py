@@ -61,7 +61,9 @@ def apply_conversion(scope: Scope, conversion: Conversion, value: Value, wanted:
         return _converted(scope, value, target, at)
     if manner == "TRUNC":
         whole = operate(LREAL, "TRUNC", [coerce(scope, value, LREAL, at, f"the argument of {at.key}")], at)
-        return _converted(scope, whole, target or wanted or DINT, at)
+        if target:
+            return _converted(scope, whole, target, at)
+        return operate(DINT if DINT.covers(wanted or DINT) else LINT, "CONVERT", [whole], at, wanted)
     if family_of(value.type) != "integer":
         raise Wrong(at, f"{at.key} takes an integer, not {called(value)}")
     digits = scope.call_library("__FROM_BCD" if manner == "BCD_TO" else "__TO_BCD", [convert(value, ULINT, at)], at)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -20,7 +20,6 @@ from ...model.types import (
     INT,
     LINT,
     LREAL,
-    SINT,
     TIME,
     UDINT,
     ULINT,
@@ -115,11 +114,20 @@ def _choice(name: str, site: Site) -> Value:
     key = coerce(site.scope, site.values[0], BOOL, site.at, "the G of SEL") if name == "SEL" else site.count(0)
     if all(map(is_literal, site.values[1:])):
         site.values[1:] = [settled(value, site.at) for value in site.unified(1)[0]]
+        if family_of(site.values[1].type) == "integer":  # they have no width, so the context gives one
+            least = site.wanted or DINT
+            site.values[1:] = [
+                replace(each, nominal=max(least, nominal_of(each), key=_size)) for each in site.values[1:]
+            ]
     choices, type, nominal = site.unified(1)
     if isinstance(key, Constant) and 0 <= key.value < len(choices):
         chosen = choices[key.value]
         return operate(type, "CONVERT", [chosen], site.at, nominal) if isinstance(type, Scalar) else chosen
     return Operation(type, name, [key, *choices], site.at, nominal=nominal)
+
+
+def _size(type: Scalar) -> int:
+    return type.size
 
 
 def _shift(name: str, site: Site) -> Value:
@@ -153,7 +161,7 @@ def _text(name: str, strings: int | None, site: Site) -> Value:
     texts = [site.require(place, "string") for place in range(strings or len(site.values))]
     counts = [site.count(place) for place in range(len(texts), len(site.values))]
     if name in ("LEN", "FIND"):
-        return operate(INT, name, texts, site.at, SINT)
+        return operate(INT, name, texts, site.at, site.wanted if site.wanted and site.wanted.size == 1 else None)
     room = sum(text.type.capacity for text in texts if isinstance(text.type, Text))
     return operate(Text(min(max(room, _LEAST_ROOM), LONGEST_STRING)), name, [*texts, *counts], site.at)
 

@@ -126,6 +126,8 @@ def _coerce_integer(scope: Scope, value: Value, type: Scalar, at: Token) -> Valu
         is_pattern = value.type is ANY_INT and value.nominal and -(256**type.size) <= number < 256**type.size
         if is_pattern or (value.type is not ANY_INT and own.size <= type.size):
             number = fitted(type, number)
+            if number != value.value and not is_pattern:
+                scope.remarks.warn(at, f"{value.value} does not fit {a(type)}, and wraps around to {number}")
         if type.labels and all(number != known for _, known in type.labels.values()):
             raise Wrong(at, f"{type.name} has no value with the number {number}")
         if not type.low <= number <= type.high:

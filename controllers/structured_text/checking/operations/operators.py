@@ -82,7 +82,7 @@ def _arithmetic(name: str, left: Value, right: Value, at: Token) -> Value:
     operands, type, nominal = unify([left, right], at, f"`{at.text}`")
     assert isinstance(type, Scalar)
     if name == "MOD" and type.family == "real":
-        raise Wrong(at, "MOD takes integers; for reals, write x - y * TRUNC(x / y)")
+        raise Wrong(at, "MOD takes integers; for reals, use LMOD")
     if type.family == "integer" and type is not ANY_INT:
         nominal, type = nominal or type.plain, type.plain
         if type.size < 8 and name == "*" and nominal.size == 2 and not nominal.signed:

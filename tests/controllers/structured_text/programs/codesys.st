@@ -205,5 +205,9 @@ Check(15, sText = 'n=-12' AND WLEN(wsText) = 5 AND MID(STR := sText, LEN := 2, P
 Check(16, TIME_TO_DINT(dt) = 60_000 AND LTIME_TO_ULINT(ltShort) = 1_500_000 AND TO_TIME(1500) = T#1.5S);
 Check(17, LIMIT(0, 9, limit) = 5 AND aGrid[2][1] = 4 AND aGrid[1, 3] = 3 AND EXPT(2, 10) = 1024);
 Check(18, TRUNC_INT(-2.7) = -2 AND TO_REAL(i) = 4.0 AND TO_BOOL(2) AND BOOL#1 AND INT#-5 = -5 AND INT#16#FFFF = -1);
+Check(19, FLOOR(-2.5) = -3 AND CEIL(2.1) = 3 AND LTRUNC(-2.9) = -2 AND LMOD(-400.5, 360) = -40.5);
+afb[1] := afb[2];
+FOR eMode := E_Mode.Off TO E_Mode.Auto DO nSum := nSum + 1; END_FOR
+Check(20, afb[1].nTotal = 36 AND F_Make(4, 'x').nId = 4 AND nSum = 28 AND FRAC(1.25) = 0.25 AND MODABS(-30, 360) = 330);
 failed := first_failure;
 END_PROGRAM
