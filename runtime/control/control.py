@@ -28,6 +28,7 @@ from ..history.running_plant import keep_running_plant
 from ..history.versions import revision_of
 from ..scan.engine import Engine
 from ..scan.link import Briefing, StationEntry
+from ..scan.packing import Packer
 from ..scan.questions import answer
 from ..scan.tape import Tape
 from . import systemd
@@ -70,7 +71,7 @@ class Control:
         self._simulated = isinstance(field, SimulatedField)
         self._commands: list[Command] = []
         self._tick = -1
-        self._tape = Tape()
+        self._tape, self._packer = Tape(), Packer(plant.tags)
         self._started = time.time()
         self._past = Past(plant, field, past) if past and isinstance(field, SimulatedField) else None
         self._origin = self._started  # a simulation's date at its first scan
@@ -118,6 +119,7 @@ class Control:
         """Scan with this engine from now on. Returns the way to answer the station that asked for it."""
         self.engine = self._keeper.engine = engine
         self._calendar = Clock(engine.plant.settings.site, engine.plant.slots)
+        self._packer = Packer(engine.plant.tags)
         with self._rewiring:
             self.field.take_up(engine.plant)
             self._safe = engine.safe_outputs()
@@ -261,7 +263,7 @@ class Control:
             commands = []
         assert frame
         frame = frame._replace(events=tuple(events), replies=())
-        self.station.publish(self._tape.attach(frame) if recording else frame)
+        self.station.publish(self._packer.pack(frame, self._tape.take() if recording else ()))
         if events or replies:
             self._keeper.note(replies)
 
