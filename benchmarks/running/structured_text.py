@@ -15,8 +15,7 @@ from heatloop.runtime.scan.engine import Engine
 from support import make_plant
 
 LOOPS, SCANS = 1000, 2000
-# The setpoint moves, so that the loops never settle and both limits are met.
-LOOPS_IN_ST = f"""
+LOOP_BLOCKS = """
 FUNCTION_BLOCK PI
 VAR_INPUT sp, pv : REAL; gain : REAL := 2.0; integral_time : REAL := 30.0; END_VAR
 VAR_OUTPUT out : REAL; END_VAR
@@ -32,7 +31,9 @@ VAR_INPUT in : REAL; time_constant : REAL := 10.0; END_VAR
 VAR_OUTPUT out : REAL := 20.0; END_VAR
   out := out + (in - out) * 0.1 / time_constant;
 END_FUNCTION_BLOCK
-
+"""
+# The setpoint moves, so that the loops never settle and both limits are met.
+LOOPS_IN_ST = f"""{LOOP_BLOCKS}
 PROGRAM Loops
 VAR_OUTPUT last : REAL; END_VAR
 VAR loops : ARRAY[1..{LOOPS}] OF PI; tanks : ARRAY[1..{LOOPS}] OF Lag; i, scans : DINT; sp : REAL; END_VAR

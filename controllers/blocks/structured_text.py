@@ -48,7 +48,7 @@ class StructuredText(Block):
             from ..structured_text.process import Process  # a plant with no such block loads no compiler
 
             self._process: Process = Process(tuple(self.file), self.block, list(self.inputs), self.operations)
-            self._misfit, self._has_run = "", False
+            self._misfit, self._idle, self._has_run = "", False, False
             self._process.read(self.outputs)
 
     def warnings(self) -> Iterator[str]:
@@ -65,12 +65,12 @@ class StructuredText(Block):
                 self.announce(note)
         if misfit := self._process.scan(dt, self.inputs, self.outputs):
             self.outputs.update(dict.fromkeys(self.outputs))
-        self._misfit = misfit
+        self._misfit, self._idle = misfit, bool(misfit)
 
     def step_bad(self, dt: float) -> None:
         self._process.wait(dt)
         self.outputs.update(dict.fromkeys(self.outputs))
-        self._misfit = ""
+        self._misfit, self._idle = "", True
 
     def stoppage(self) -> str:
         return self._misfit and f"is not running, since {self._misfit}"
@@ -81,11 +81,13 @@ class StructuredText(Block):
         return shown | {"idle": bad[0] if bad else self._misfit}
 
     def save(self) -> dict[str, Any]:
-        return super().save() | {"variables": self._process.save()}
+        """The outputs are among the variables."""
+        return {"variables": self._process.save(), "idle": self._idle}
 
     def restore(self, saved: Mapping[str, Any], *, lasting_only: bool = False) -> None:
         if "variables" in saved:
             self._process.restore(saved["variables"], retained_only=lasting_only)
             self._process.read(self.outputs)
-            were_bad = (name for name, value in saved.get("outputs", {}).items() if value is None)
-            self.outputs.update({name: None for name in were_bad if name in self.outputs and not lasting_only})
+            self._idle = bool(saved.get("idle")) and not lasting_only
+            if self._idle:
+                self.outputs.update(dict.fromkeys(self.outputs))

@@ -28,7 +28,10 @@ class Process:
         self._machine = machine = self.program.start(operations)
         self._run, memory = machine.scan, machine.memory
         self._ways_in = [(name, *signals.way_in(port, memory)) for name, port in self._inputs.items()]
-        self._ways_out = [(name, *signals.way_out(port, memory)) for name, port in self._outputs.items()]
+        self._rows_out = list(signals.rows_out(self.program.outputs, memory).items())
+        in_rows = {name for names, _ in self._rows_out for name in names}
+        singles = (port for port in self.program.outputs if port.name not in in_rows)
+        self._ways_out = [(port.name, *signals.way_out(port, memory)) for port in singles]
         self._clock = memory[CLOCK : CLOCK + 8].cast("q")
         self._state = memory[STATE : STATE + self.program.linked.state.size]
         identity = repr(([source.text for source in sources], block, sorted(wired), self.program.outline))
@@ -72,12 +75,14 @@ class Process:
             except signals.MISFITS:
                 return f"{quoted(inputs[name])} does not fit its input {name} : {self._inputs[name].type.name}"
         self._run()
-        for name, convert, view in self._ways_out:
-            outputs[name] = convert(view[0])
+        self.read(outputs)
         return ""
 
     def read(self, outputs: dict[str, Any]) -> None:
-        outputs.update({name: convert(view[0]) for name, convert, view in self._ways_out})
+        for name, convert, view in self._ways_out:
+            outputs[name] = convert(view[0])
+        for names, view in self._rows_out:
+            outputs.update(zip(names, view.tolist(), strict=True))
 
     def wait(self, dt: float) -> None:
         """Let time pass with no scan."""

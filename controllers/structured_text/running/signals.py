@@ -1,18 +1,19 @@
 """Between a plant's signals and a program's ports. Times and dates are signals in seconds."""
 
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
 from ....core.tags import Kind
 from ..model.images import code_of, decode, encode
-from ..model.types import Scalar, Text
+from ..model.types import BOOL, LREAL, REAL, Scalar, Text, Type
 from ..reading.literals import SECOND
 from .ports import Port
 
 #: What putting in a value that does not fit its port raises.
 MISFITS = (ValueError, OverflowError, KeyError, struct.error)
+_ROW_CODES: dict[Type, Any] = {BOOL: "?", REAL: "f", LREAL: "d"}
 
 
 def kind_of(port: Port) -> Kind:
@@ -56,6 +57,19 @@ def way_out(port: Port, memory: memoryview) -> tuple[Callable[[Any], Any], Any]:
     if type.count:
         return SECOND.__rtruediv__, view
     return bool if type.family == "boolean" else float, view
+
+
+def rows_out(ports: Iterable[Port], memory: memoryview) -> dict[tuple[str, ...], Any]:
+    """Reals or booleans that lie side by side, as in an array, by their names. Each row is read at one go."""
+    rows: list[list[Port]] = []
+    for port in ports:
+        last = rows[-1][-1] if rows else None
+        if last and last.type is port.type and last.address + last.type.size == port.address:
+            rows[-1].append(port)
+        elif port.type in _ROW_CODES:
+            rows.append([port])
+    spans = ((row, memory[row[0].address : row[-1].address + row[0].type.size]) for row in rows if len(row) >= 8)
+    return {tuple(port.name for port in row): span.cast(_ROW_CODES[row[0].type]) for row, span in spans}
 
 
 def _string(type: Text, text: str) -> bytes:

@@ -86,6 +86,13 @@ def test_ports_become_tags_of_their_kinds():
     assert (run.plant.lookup("code.m")[1].labels, run.plant.lookup("code.half")[1].unit) == (("Off", "Auto"), "s")
 
 
+def test_each_element_of_a_long_array_is_a_tag():
+    declarations = "VAR_OUTPUT x : ARRAY[-1..9] OF REAL; i : INT; on : ARRAY[0..1, 0..4] OF BOOL; END_VAR"
+    run = Running(block(declarations, "FOR i := -1 TO 9 DO x[i] := i / 2.0; END_FOR; on[1, 3] := TRUE;"), "block: Main")
+    run.scan()
+    assert run.outputs("x.-1", "x.9", "i", "on.1.2", "on.1.3") == (-0.5, 4.5, 10, False, True)
+
+
 def test_a_program_from_openplc_runs_as_pasted():
     source = """
         PROGRAM fast VAR start AT %IX0.0 : BOOL; lamp AT %QX0.0 : BOOL; END_VAR VAR count AT %MW1 : INT; END_VAR

@@ -188,7 +188,7 @@ def test_calls_that_multiply_without_any_loop_are_stopped_too():
 
 
 def test_too_many_ports_are_refused():
-    with pytest.raises(InputError, match="5,000"):
+    with pytest.raises(InputError, match="20,000"):
         compiled(block("VAR_OUTPUT x : ARRAY[1..100000] OF INT; END_VAR"))
 
 
