@@ -73,3 +73,10 @@ def test_one_wild_reading_leaves_the_mean_load_once_it_has_passed():
     run(block, 1 / 6, load=3e38)
     assert run(block, 30, load=150) == "ab"
     assert block.mean_load == 150
+
+
+def test_no_unit_leaves_while_what_they_deliver_shows_that_the_load_is_there():
+    block = staging()
+    assert run(block, 30, load=150) == "ab"
+    assert run(block, 60, load=40, delivered=150) == "ab"
+    assert len(run(block, 11, delivered=45)) == 1

@@ -142,7 +142,7 @@ alarms:
     suppress: network.orifice.frozen or network.return_check.disagrees or house.boiler_in_doubt
     task: checks
     text: The network pump does not give what its speed should
-    guidance: "Check its drive, then the flow meter. Change over to the standby pump."
+    guidance: "Check its drive, that the boilers' water valves are open, and the flow meter."
   network.supply_pressure_doubtful:
     when: network.pump_check.disagrees and network.mains_check.disagrees
     delay: 30s

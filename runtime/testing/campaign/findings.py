@@ -60,10 +60,14 @@ class Findings:
             + f". False alarms: {counts['false_alarms']}."
         )
 
+    def bursts(self) -> dict[str, int]:
+        """For each single fault that raises any alarm, how many come within ten minutes of the first."""
+        single = [result for result in self.results if result.case.fault and not result.case.event]
+        return {result.case.name: burst(result) for result in single if result.alarms}
+
     def remarks(self) -> Iterator[str]:
         """What the counts do not show."""
-        single = [result for result in self.results if result.case.fault and not result.case.event]
-        bursts = {result.case.name: burst(result) for result in single if result.alarms}
+        bursts = self.bursts()
         if floods := [name for name, count in bursts.items() if count >= FLOOD]:
             worst = max(floods, key=bursts.__getitem__)
             share = f"{len(floods)} of the {len(bursts)} single faults that raise an alarm"
@@ -123,5 +127,4 @@ class Findings:
 
 
 def burst(result: Result) -> int:
-    """How many alarms come within ten minutes of the first."""
     return sum(alarm.after <= result.alarms[0].after + _FLOOD_SPAN for alarm in result.alarms)
