@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -11,6 +11,7 @@ from ...core.settings import Settings, TagName
 from ...core.tags import SIMULATOR_PREFIX, Role, Tag
 from ...core.units import Period
 from ...drivers.modbus.settings import Order, Register
+from ...drivers.mqtt.settings import Broker
 from ...drivers.opcua.settings import Policy, Security
 from ...drivers.secrets import Secret
 
@@ -96,8 +97,26 @@ class OpcUaServing(Security):
         return self
 
 
+SparkplugName = Annotated[str, Field(pattern=r"^[^/+#\x00-\x1f]{1,120}$")]
+
+
+class SparkplugServing(Broker):
+    group: SparkplugName = "heatloop"
+    """The group that the edge node is in."""
+    node: SparkplugName | None = None
+    """The edge node's name. Unless given, the plant's."""
+    primary_host: SparkplugName | None = None
+    """If given, the node is born only while this host application is online."""
+    update: Period = 0.5
+    """The shortest time between messages with the tags that have changed."""
+    write: Role | None = None
+    """The role of whoever the broker lets send commands. Unless given, the node is read-only."""
+
+
 class Servers(Settings):
     modbus: ModbusServing | None = None
     """A Modbus TCP server; `{}` takes the defaults."""
     opcua: OpcUaServing | None = None
     """An OPC UA server; `{}` takes the defaults."""
+    sparkplug: SparkplugServing | None = None
+    """A Sparkplug B edge node, which publishes the plant to an MQTT broker."""

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ...core.errors import InputError
-from .options import checked
+from .options import checked, duration_option
 
 commands = typer.Typer()
 DeviceName = Annotated[str, typer.Option(help="The device's name in what is printed.")]
@@ -84,3 +84,33 @@ def browse_bacnet(
     keys = {"network": network, "mac": mac, "local_port": local_port, "timeout": timeout} | _host_and_port(target)
     settings = checked(BacnetDevice, ("host", "port"), instance=ANY_INSTANCE if instance is None else instance, **keys)
     _print(target, device, list_objects(settings, device, most))
+
+
+@commands.command("browse-mqtt")
+def browse_mqtt(
+    target: Annotated[str, typer.Argument(metavar="HOST[:PORT]", help="The broker.")],
+    topic: Annotated[str, typer.Option(help="Which topics, with + and # as wildcards.")] = "#",
+    duration: Annotated[str, typer.Option("--for", metavar="TIME", help="How long to listen.")] = "10s",
+    device: DeviceName = "broker",
+    most: Annotated[int, typer.Option(min=1, max=200_000, help="Stop after this many values.")] = 5000,
+    tls: Annotated[bool, typer.Option("--tls", help="Encrypt, and trust the system's authorities.")] = False,
+    trust: Annotated[str | None, typer.Option(help="Encrypt, and trust the authority in this file.")] = None,
+    certificate: Annotated[str | None, typer.Option(help="Our own, for a broker that asks for one.")] = None,
+    private_key: Annotated[str | None, typer.Option(help="The key of that certificate.")] = None,
+    user: Annotated[str | None, typer.Option(help="The password is taken from HEATLOOP_MQTT_PASSWORD.")] = None,
+    plain_login: Annotated[bool, typer.Option("--plain-login", help="Allow a password without TLS.")] = False,
+    timeout: Timeout = None,
+) -> None:
+    """Print the values on an MQTT broker as tags.
+
+    They are ready to paste into a plant file. It never publishes.
+    """
+    from ...drivers.mqtt.listing import list_topics
+    from ...drivers.mqtt.settings import MqttDevice
+
+    if not re.fullmatch(r"(([^/+#\0]*|\+)/)*([^/+#\0]*|[+#])", topic) or not 0 < len(topic) <= 1000:
+        raise InputError("--topic: + stands for one whole level, and # for all that follow, as in school/+/sensors/#")
+    keys = {"tls": tls or None, "trust": trust, "certificate": certificate, "private_key": private_key, "user": user}
+    keys |= {"password": {"env": "HEATLOOP_MQTT_PASSWORD"} if user else None, "plain_login": plain_login or None}
+    broker = checked(MqttDevice, ("host", "port"), **_host_and_port(target), **keys, timeout=timeout)
+    _print(target, device, list_topics(broker, device, topic, duration_option("--for", duration), most))

@@ -40,7 +40,7 @@ def rig(
     opcua: Annotated[
         int | None, typer.Option(min=1, max=65535, metavar="PORT", help="Also serve every point over OPC UA, by name.")
     ] = None,
-    certificate: Annotated[Path | None, typer.Option(help="The rig's own, for OPC UA devices with security.")] = None,
+    certificate: Annotated[Path | None, typer.Option(help="The rig's own, for OPC UA security and MQTT's TLS.")] = None,
     private_key: Annotated[Path | None, typer.Option(help="The key of that certificate.")] = None,
 ) -> None:
     """Serve a plant's simulator at its devices' addresses.

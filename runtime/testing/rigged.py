@@ -20,6 +20,7 @@ from ...core.errors import InputError
 from ...drivers.bacnet.settings import BacnetDevice
 from ...drivers.mbus.settings import MbusTcpDevice
 from ...drivers.modbus.settings import ModbusTcpDevice
+from ...drivers.mqtt.settings import MqttDevice
 from ...drivers.opcua.settings import OpcUaDevice
 from ..support.client import Unreachable
 from .remote import RemoteTarget
@@ -67,6 +68,9 @@ def _on_loopback(setup: Setup) -> Plant:
             moved: dict[str, Any] = {"host": "127.0.0.1", "port": ports[settings.host, settings.port]}
         elif isinstance(settings, BacnetDevice):
             moved = {"host": "127.0.0.1", "port": ports[settings.host, settings.port], "local_port": None}
+        elif isinstance(settings, MqttDevice):
+            moved = {"host": "127.0.0.1", "port": ports[settings.host, settings.port], "tls": False}
+            moved |= {"user": None, "password": None}
         elif isinstance(settings, OpcUaDevice):
             url = f"opc.tcp://127.0.0.1:{ports[urlsplit(settings.url).netloc]}"
             moved = {"url": url, "security": "none", "user": None, "password": None}

@@ -1,4 +1,4 @@
-"""The Modbus and OPC UA servers. One that cannot start raises an alarm and keeps trying; the station carries on."""
+"""The servers for SCADA. One that cannot start raises an alarm and keeps trying; the station carries on."""
 
 import asyncio
 import logging
@@ -16,11 +16,12 @@ Listening = Callable[[Callable[[], int]], None]  # is given a count of the clien
 
 
 async def serve(station: Station) -> None:
-    modbus, opcua = station.plant.settings.servers.modbus, station.plant.settings.servers.opcua
+    servers = station.plant.settings.servers
+    modbus, opcua = servers.modbus, servers.opcua
     loop = asyncio.get_running_loop()
-    for name, wanted in (("modbus_server", modbus), ("opcua_server", opcua)):
+    for name, wanted in servers:
         if not wanted:
-            station.set_alarm(name, None)  # it may stand from an earlier plant file
+            station.set_alarm(f"{name}_server", None)  # it may stand from an earlier plant file
 
     async def serve_modbus(listening: Listening) -> None:
         from ..scada.modbus import serve
@@ -39,7 +40,14 @@ async def serve(station: Station) -> None:
 
     thread = LoopThread("opcua server", _Supervisor(station, "opcua", serve_opcua).run) if opcua else None
     try:
-        await (_Supervisor(station, "modbus", serve_modbus).run() if modbus else asyncio.Future())
+        async with asyncio.TaskGroup() as group:
+            if modbus:
+                group.create_task(_Supervisor(station, "modbus", serve_modbus).run())
+            if servers.sparkplug:
+                from ..scada.sparkplug import EdgeNode
+
+                group.create_task(_Supervisor(station, "sparkplug", EdgeNode(station, servers.sparkplug).serve).run())
+            await asyncio.Future()
     finally:
         if thread:
             await thread.stop()

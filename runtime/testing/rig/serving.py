@@ -8,6 +8,7 @@ import signal
 import socket
 from collections.abc import AsyncIterator, Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -21,6 +22,7 @@ from ....drivers.failures import system_cause
 from ....drivers.mbus.settings import MbusDevice
 from ....drivers.modbus.errors import NoAnswer
 from ....drivers.modbus.settings import ModbusDevice
+from ....drivers.mqtt.settings import MqttDevice
 from ....drivers.opcua.settings import OpcUaDevice
 from .api import create_app
 from .bench import Bench
@@ -35,7 +37,7 @@ class Ports:
     host: str | None = None  # in place of each device's own
     serial: dict[str, str] = field(default_factory=dict)  # by device, the rig's end of its serial line
     opcua: int | None = None  # a port for every input and output by its tag's name
-    certificate: Path | None = None  # of the OPC UA devices that have security
+    certificate: Path | None = None  # of the OPC UA devices that have security, and the brokers that have TLS
     private_key: Path | None = None
 
 
@@ -47,7 +49,7 @@ async def devices_served(bench: Bench, ports: Ports) -> AsyncIterator[list[str]]
         settings = device.settings
         if isinstance(settings, OpcUaDevice):
             line = urlsplit(settings.url).netloc
-        elif isinstance(settings, BacnetDevice):
+        elif isinstance(settings, BacnetDevice | MqttDevice):
             line = settings.host, settings.port
         else:
             line = device.driver.line(settings) or device.name
@@ -86,7 +88,7 @@ async def _serve_line(stack: contextlib.AsyncExitStack, bench: Bench, devices: l
         host, port = ports.host or _loopback(url.hostname or ""), url.port or 4840
         await stack.enter_async_context(serve_devices(bench, devices, host, port, ports.certificate, ports.private_key))
         return f"OPC UA at {host}:{port}"
-    if not (serve := _server_for(settings)):
+    if not (serve := _server_for(settings, ports)):
         return "not served, as the rig does not know its protocol"
     protocol, keys = devices[0].driver.type_name, settings.model_dump()
     if "host" in keys:
@@ -98,7 +100,7 @@ async def _serve_line(stack: contextlib.AsyncExitStack, bench: Bench, devices: l
     return f"{protocol} on {path}"
 
 
-def _server_for(settings: Settings) -> Server | None:
+def _server_for(settings: Settings, ports: Ports) -> Server | None:
     """Each is imported only for a plant that needs it."""
     if isinstance(settings, ModbusDevice):
         from .modbus import serve_units
@@ -112,6 +114,10 @@ def _server_for(settings: Settings) -> Server | None:
         from .bacnet import serve_objects
 
         return serve_objects
+    if isinstance(settings, MqttDevice):
+        from .mqtt import serve_topics
+
+        return partial(serve_topics, certificate=ports.certificate, private_key=ports.private_key)
     return None
 
 
