@@ -13,8 +13,11 @@ import { pid } from "./pid.js";
 import { blockTitle } from "./ports.js";
 import { protection } from "./protection.js";
 import { sequence } from "./sequence.js";
+import { structuredText } from "./structured-text.js";
 
-const SPECIAL = new Map(Object.entries({ pid, schedule, sequence, "cause-and-effect": protection }));
+const SPECIAL = new Map(
+  Object.entries({ pid, schedule, sequence, "cause-and-effect": protection, "structured-text": structuredText }),
+);
 
 export function openBlocks(names) {
   openDrawer(names.length > 1 ? "Faceplates" : "Faceplate", async (scope) => {
