@@ -59,7 +59,7 @@ def fits():
 def flawed():
     """500 records with a load in mid-test, clipping, interpolation or two of these, and 200 clean ones."""
     found = {
-        flaw: [tuned(*flawed_step_test(flaw, 5000 + n)) for n in range(200 if flaw == "clean" else 125)]
+        flaw: [tuned(*flawed_step_test(flaw, 6000 + n)) for n in range(200 if flaw == "clean" else 125)]
         for flaw in FLAWS
     }
     for flaw, results in found.items():

@@ -137,8 +137,7 @@ def _refuse_if_sign_is_doubtful(result: Identified, loaded: Loaded) -> None:
     record, gain = result.record, result.best.model.gain
     against = loaded.gain * gain < 0 and np.abs(loaded.response).max() > 2 * loaded.scatter
     rival = against and record.one_step and result.load is None and loaded.evidence > _WORTH_AN_UNKNOWN
-    first = first_responses(record, result.noise)
-    if rival or (first and np.sign(gain) not in first):
+    if rival or np.sign(gain) not in first_responses(record, result.noise):
         raise CannotFit(
             "the measurement moves both ways after the step, and the record does not show which is the response. "
             + _SETTLE_THE_SIGN

@@ -85,7 +85,7 @@ def find_load(record: Record, rival: np.ndarray) -> Loaded:
 def first_responses(record: Record, noise: float) -> set[float]:
     """The signs that the gain may have, by the way in which the measurement first leaves its course after a step.
 
-    That needs no model. It is empty where the output did not rest and then jump, or the measurement never leaves.
+    That needs no model. Either may be right where the output did not rest and then jump.
     """
     moves = record.op - record.op_before
     earlier, jump = (
@@ -93,7 +93,7 @@ def first_responses(record: Record, noise: float) -> set[float]:
         float(record.op_at(np.array(record.first_move)) - record.op_before),
     )
     if np.abs(earlier).max(initial=0.0) > 0.2 * abs(jump) and not record.one_step:
-        return set()
+        return {-1.0, 1.0}
     rest = max(int(np.searchsorted(record.time, record.first_move, "right")), 1)
     time, pv, width = record.time, record.pv, max(min(rest // 3, 9), 1)
     courses = [np.full(len(pv), pv[rest - width : rest].mean())]
@@ -101,12 +101,11 @@ def first_responses(record: Record, noise: float) -> set[float]:
         slope, level = np.polyfit(time[:rest], pv[:rest], 1)
         if abs(slope) * np.std(time[:rest]) * math.sqrt(rest) > 3 * noise:  # it was drifting already
             courses.append(level + slope * time)
-    least, signs = max(7 * noise / math.sqrt(width), 0.04 * np.ptp(pv), 1.5 * resolution(pv)), set()
-    for course in courses:
-        away = moving_mean(pv - course, width)[rest:]
-        if not (clear := np.abs(away) > least).any():
-            return set()
-        signs.add(float(np.sign(away[clear.argmax()] * jump)))
+    signs, aways = {-1.0, 1.0}, [moving_mean(pv - course, width)[rest:] for course in courses]
+    for share in (0.04, 0.3):  # its first slight move, and its first large one
+        least = max(7 * noise / math.sqrt(width), share * np.ptp(pv), 1.5 * resolution(pv))
+        if all((np.abs(away) > least).any() for away in aways):
+            signs &= {float(np.sign(away[np.argmax(np.abs(away) > least)] * jump)) for away in aways}
     return signs
 
 

@@ -60,6 +60,6 @@ def test_a_coarse_or_quiet_sensor_is_no_flaw(noise, step):
 
 @pytest.mark.parametrize("flaw", FLAWS)
 def test_a_sample_of_the_benchmark(flaw):
-    for verdict, peak in (tuned(*flawed_step_test(flaw, seed)) for seed in (1, 15, 28)):
+    for verdict, peak in (tuned(*flawed_step_test(flaw, seed)) for seed in (1, 15, 5083)):
         assert verdict in (("confident",) if flaw == "clean" else ("refused", "warned", "confident"))
         assert verdict != "confident" or peak < 2
