@@ -9,7 +9,15 @@ import pytest
 
 HERE = Path(__file__).resolve().parent
 # These run only when they are named.
-LONG = ("absorber_strategies", "boiler_weather", "boiler_year", "endurance", "wheel_season")
+LONG = (
+    "absorber_strategies",
+    "boiler_weather",
+    "boiler_year",
+    "campaigns",
+    "endurance",
+    "school_winter",
+    "wheel_season",
+)
 
 
 def main(names):

@@ -26,7 +26,8 @@ PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
     for path in sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])
 }
-GUIDES = ["docs/tutorial.md", *(page for page in PAGES if page.endswith("/README.md"))]
+GUIDES = ["docs/tutorial.md", "docs/commissioning/structured-text.md"]
+GUIDES += [page for page in PAGES if page.endswith("/README.md")]
 SAMPLERS = ["README.md", "docs/testing/simulating.md", *(page for page in PAGES if page.startswith("docs/plants/"))]
 APPLICATION = application()
 CLAIMS = {  # what the guides say that a command prints
@@ -121,7 +122,7 @@ def test_a_guide_can_be_followed(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text, live = PAGES[page].replace("5020", str(free_port())), None
     with contextlib.ExitStack() as running:
-        for name, block in re.findall(r"(?ms)(?:as `(\S+)`:\n\n```yaml|^```sh)\n(.*?)^```", text):
+        for name, block in re.findall(r"(?ms)(?:as `(\S+)`:\n\n```\w+|^```sh)\n(.*?)^```", text):
             if name:
                 Path(name).write_text(block, encoding="utf-8")
                 continue
