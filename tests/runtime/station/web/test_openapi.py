@@ -70,10 +70,12 @@ def test_every_answer_fits_its_schema(api):
     api("POST", "/api/alarms/{name}/{action}", name="always", action="acknowledge")
     api("POST", "/api/plant/preview", {"text": plant_text(PLANT.replace("Always", "Ever"))})
     api("POST", "/api/callout/test")
+    api("GET", "/api/why/{name}", name="loop.out")
+    api("GET", "/api/logic", query={"at": "loop"})
     api("DELETE", "/api/session")
     every = {operation["operationId"] for methods in api.document["paths"].values() for operation in methods.values()}
     needing_another_plant = {"log_in", "restart_block", "replace_file", "change", "roll_back", "preview_rollback"}
-    assert every - api.succeeded == needing_another_plant
+    assert every - api.succeeded == needing_another_plant | {"read_source"}
 
 
 def test_every_refusal_is_documented(api):

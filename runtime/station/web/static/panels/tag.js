@@ -10,6 +10,7 @@ import { row } from "../widgets/layout.js";
 import { reading } from "../widgets/readings.js";
 import { sparkline } from "../widgets/sparkline.js";
 import { force, release, writeButton } from "../widgets/writing.js";
+import { whySection } from "./why.js";
 
 const SOURCES = {
   input: "The field",
@@ -51,9 +52,11 @@ export function openTag(name) {
       h("p.hint", name),
       h("div.loop-figures", h("div", reading(scope, name), forceNote(scope, name), tagButtons(scope, name))),
       tag.kind === "number" && sparkline(scope, [[name, "Value"]]),
+      whySection(scope, name, openTag),
       row("Comes from", SOURCES[tag.source]),
       tag.range && row("Range", rangeText(tag.range, tag.unit)),
       tag.protection && row("Protection", tag.forcible ? "May be forced" : "Cannot be forced"),
+      h("p", h("a", { href: link("logic", { at: `tag:${name}` }) }, "Open in the logic")),
       h("p", h("a", { href: link("trends", { tag: name }) }, "Open in trends")),
       h("p", h("a", { href: link("journal", { subject: name }) }, "Open in the journal")),
     ),

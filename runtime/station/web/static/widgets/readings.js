@@ -9,9 +9,19 @@ const MARKS = { forced: "F", uncertain: "?" };
 const shareOf = (value, [low, high]) => Math.min(Math.max((value - low) / (high - low), 0), 1);
 const percent = (share) => `${(100 * share).toFixed(2)}%`;
 
+/** A click on any value opens its tag, and so Why, unless the value is part of some other control. */
+async function ask({ currentTarget: element }) {
+  if (element.closest("button, a, dialog, [role=button]")) return;
+  (await import("../panels/tag.js")).openTag(element.dataset.signal);
+}
+
 export function reading(scope, signal, digits = null) {
   const [number, unit, mark] = [h("span.figure"), h("span.unit"), h("span.mark")];
   const element = h("span.reading", { "data-signal": signal }, number, unit, mark);
+  if (!signal.includes(":")) {
+    element.classList.add("askable"); // an expression has no tag to open
+    element.addEventListener("click", ask);
+  }
   scope.watch(signal, (value) => {
     const state = (element.dataset.state = stateOf(signal));
     setText(number, valueText(value, digits, tagOf(signal).source === "input"));
