@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..core.collecting import no_full_collections
 from ..core.errors import InputError, unknown
 from ..core.settings import TagName
 from .checks.rings import find_rings
@@ -73,6 +74,7 @@ def assemble(document: Document) -> None:
     expand_templates(document)
 
 
+@no_full_collections()
 def plant_from(document: Document, needs_simulator: bool = True) -> Plant:
     assemble(document)
     read_constants(document)

@@ -198,6 +198,8 @@ def find_all(kind: type[Found], value: object, where: Where = ()) -> Iterator[tu
     """Every value of one kind among some settings, with the keys that lead to it."""
     if isinstance(value, kind):
         yield where, value
+    elif type(value) in (float, str, bool):
+        return
     elif isinstance(value, BaseModel):
         for name, declared in type(value).model_fields.items():
             yield from find_all(kind, getattr(value, name), (*where, declared.alias or name))

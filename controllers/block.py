@@ -46,17 +46,15 @@ class Block(metaclass=_Declaring):
 
     def __init__(self, wired: Mapping[str, Wired] | None = None, /, **given: Any) -> None:
         """`given` holds the parameters, and first values for any ports."""
-        ports = {port.name for port in self.declared("input", "output")}
-        parameters = self.parameter_model()(**{key: given[key] for key in given if key not in ports})
-        for name, declared in self.declarations.items():
-            if declared.role == "parameter":
-                value = getattr(parameters, name)
+        ports, first = _first_values(type(self))
+        parameters = vars(self.parameter_model()(**{key: given[key] for key in given if key not in ports}))
+        for name, (value, mutable) in first.items():
+            if name in parameters:
+                value = parameters[name]
             elif name in given:
                 value = given[name]
-            elif declared.role != "state" and declared.shape != "one":
-                value = [] if declared.shape == "list" else {}
-            else:
-                value = None if declared.default is REQUIRED else deepcopy(declared.default)
+            elif mutable:
+                value = deepcopy(value)
             setattr(self, name, value)
         #: What each wired input is wired to.
         self.wired: Mapping[str, Wired] = dict.fromkeys(ports & set(given), "signal") if wired is None else wired
@@ -194,6 +192,19 @@ class Block(metaclass=_Declaring):
             field = Field(declared.default, description=declared.description, **bounds)
             fields[declared.name] = (declared.annotation, field)
         return create_model(cls.__name__, __base__=Settings, **fields)
+
+
+@cache
+def _first_values(block: type[Block]) -> tuple[set[str], dict[str, tuple[Any, bool]]]:
+    """Its ports' names; and each attribute's value unless given, with whether that needs copying."""
+    first = {}
+    for name, declared in block.declarations.items():
+        if declared.role != "state" and declared.shape != "one":
+            value = [] if declared.shape == "list" else {}
+        else:
+            value = None if declared.default is REQUIRED else declared.default
+        first[name] = value, not isinstance(value, float | int | str | None)
+    return {port.name for port in block.declared("input", "output")}, first
 
 
 @cache

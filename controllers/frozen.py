@@ -29,6 +29,7 @@ class FreezeCheck(Block):
     may_rest: bool | None = Input("While true, stillness does not count", default=False)
     witnesses: list[float | None] = Input("Signals that it moves with", default=None)
     efforts: list[float | None] = Input("The integral of each loop that controls it, while closed", default=None)
+    gains: list[float | None] = Input("The gain of each of those loops", default=None)
 
     frozen: bool = Output("It should have moved, and has not", default=False, lasting=True)
 
@@ -36,7 +37,7 @@ class FreezeCheck(Block):
     reading_time: float = Parameter("The time between readings", unit="s", default=1.0)
     rests: tuple[float, ...] = Parameter("Values at which a healthy sensor shows no noise", default=())
     amounts: tuple[float, ...] = Parameter("For each witness, the change that must move it", default=())
-    loops: tuple[tuple[float, float], ...] = Parameter("The gain and the output's span of each loop", default=())
+    spans: tuple[float, ...] = Parameter("Of each loop's output", default=())
 
     last: Value | None = State(None, lasting=True)
     still: float = State(0.0)  # s
@@ -72,7 +73,7 @@ class FreezeCheck(Block):
             self.origins = []
         elif not self.frozen:
             self.still += dt
-            if self.amounts or self.loops:
+            if self.amounts or self.spans:
                 self.pushed_for = self.pushed_for + dt if self._pushed() else 0.0
             if self.still >= self.after:
                 # A push needs time to arrive.
@@ -125,7 +126,8 @@ class FreezeCheck(Block):
 
     def _pushed(self) -> bool:
         # An integral moves a little to carry a coarse reading from one count to the next; that is no evidence.
-        efforts = [max(0.2 * span, 10 * gain * (self.resolution or 0.0)) for gain, span in self.loops]
+        count, loops = self.resolution or 0.0, zip(self.gains, self.spans, strict=True)
+        efforts = [max(0.2 * span, 10 * (gain or 0.0) * count) for gain, span in loops]
         signals = [*self.witnesses, *self.efforts]
         if len(self.origins) != len(signals):
             self.origins = list(signals)

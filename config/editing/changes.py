@@ -47,11 +47,11 @@ def load_successor(running: Plant, text: str, files: Mapping[str, str]) -> Plant
     """The plant in `text`. Any file that it names is taken from `files`, or else is the running plant's."""
     document = Document(Path(running.path.name), text, running.files | dict(files), sealed=True)
     # Importing a module runs it, which is more than a change of wiring should be able to do.
-    before = Document(running.path, running.text, running.files)
-    assemble(before)
     assemble(document)
-    if strangers := classes_named(document.tree) - classes_named(before.tree):
-        raise InputError(f"{min(strangers)} is not loaded yet, and loading it needs a restart")
+    if named := classes_named(document.tree):
+        assemble(before := Document(running.path, running.text, running.files))
+        if strangers := named - classes_named(before.tree):
+            raise InputError(f"{min(strangers)} is not loaded yet, and loading it needs a restart")
     plant = plant_from(document, needs_simulator=running.simulator is not None)
     # The station imports the modules afresh, so only the running plant knows which code control has.
     sources = {source.name: source for source in (*plant.sources, *running.sources)}

@@ -1,7 +1,6 @@
 """A checked expression, and what its code needs in order to run."""
 
 import math
-import re
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -86,10 +85,6 @@ class Expression:
     @property
     def constant(self) -> bool:
         return not (self.reads or self.reads_previous or self.alarms or self.timed)
-
-    def inline(self, name_of: Callable[[Any], str]) -> str:
-        """Its code, for use within other code that has `values`, `previous`, `scan` and the `HELPERS`."""
-        return re.sub(r"\ba(\d+)\b", lambda match: name_of(self.arguments[int(match[1])]), self.code)
 
     def bind(self, values: Sequence[Any], previous: Any = None, scan: ScanState = _NO_SCAN) -> Reader:
         """A function that gives the value now, or None if it is bad."""

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from ...core.collecting import no_full_collections
 from ...core.errors import FileMistakes, Mistake, quoted
 
 DEEPEST_NESTING = 24
@@ -69,6 +70,7 @@ def plain_spaces(text: str) -> str:
     return _SPACING_TABS.sub(lambda found: found["kept"] or " " * len(found[0]), text) if "\t" in text else text
 
 
+@no_full_collections()
 def parse_yaml(text: str, file: str, warnings: list[Mistake] | None = None) -> Any:
     text, noted = plain_spaces(text), [] if warnings is None else warnings
     # libyaml is twenty times as fast, but knows only YAML 1.1 and explains little. So it never has the last word.

@@ -68,13 +68,15 @@ class _Wiring:
             if name not in self._drafts:
                 self._excuse(name, entry)
         # Kinds and units travel with the signal, whichever task a block is in.
-        for name in self._order(across_tasks=True):
+        one_task = len({draft.plan.task for draft in self._drafts.values()}) < 2
+        order = self._order(across_tasks=not one_task)
+        for name in order:
             self._wire_inputs(self._drafts[name])
             self._settle_outputs(self._drafts[name])
         for where, written in self._stranded:
             self._table.expression(written, where)
         self._wire_answers()
-        return {name: self._drafts[name].plan for name in self._order(across_tasks=False)}
+        return {name: self._drafts[name].plan for name in (order if one_task else self._order(across_tasks=False))}
 
     def _excuse(self, name: str, entry: Any) -> None:
         """Keep quiet about whatever a faulty block might have written."""
@@ -158,22 +160,25 @@ class _Wiring:
 
     def _claim(self, draft: _Draft, port: str, key: str | None, target: Any) -> int | None:
         table, declared, where = self._table, draft.port(port, key), draft.where(port, key)
-        own_name = f"{draft.plan.name}.{key or port}"
-        writer = f"{draft.plan.name} on {self._document.cite(self._document.place(where))}"
+        own_name, kind = f"{draft.plan.name}.{key or port}", declared.kind
+        unit, labels = ("" if "[" in declared.unit else declared.unit, declared.labels) if kind else ("", ())
         try:
             if target is None and own_name not in table.slots:
-                slot = table.add(Tag(own_name, description=declared.description, source="block"), writer)
-                table.open_kinds.add(slot)
+                tag = Tag(
+                    own_name, kind or "number", unit, declared.description, "block", None, labels, None, declared.write
+                )
+                slot = table.add(tag, where)
+                if not kind:
+                    table.open_kinds.add(slot)
             elif isinstance(target, str | None):
                 slot = table.lookup(own_name if target is None else target.strip())[0]
-                table.claim(slot, writer, "block")
+                table.claim(slot, where, "block")
+                if kind:
+                    table.settle(slot, kind, unit, labels, f"`{key or port}`")
+                if declared.write:
+                    table.change(slot, write=declared.write)
             else:
                 raise InputError(f"an output is wired to the name of a tag, not {quoted(target)}")
-            if declared.kind:
-                unit = "" if "[" in declared.unit else declared.unit
-                table.settle(slot, declared.kind, unit, declared.labels, f"`{key or port}`")
-            if declared.write:
-                table.change(slot, write=declared.write)
         except InputError as error:
             self._document.report(where, str(error))
             return None
@@ -237,6 +242,8 @@ class _Wiring:
             declared = draft.port(port, key)
             if group := draft.groups.get(declared.unit.removeprefix("Δ")):
                 kind, unit, labels, witness = group
+                if declared.kind and not (unit or labels):
+                    continue  # the group adds nothing to what the port has settled
                 unit = difference_unit(unit) if declared.unit.startswith("Δ") else unit
                 with self._document.at(*draft.where(port, key)):
                     table.settle(slot, declared.kind or kind, table.tags[slot].unit or unit, labels, witness)

@@ -89,19 +89,21 @@ def _watch(
             if found.kind == "label":
                 table.document.report((*where, "moves_with", text), "needs a number or a boolean, not a label")
     loops = [loop for loop in loops if {("status", None), ("integral", None)} <= loop.outputs.keys()]
+    loops = [loop for loop in loops if "gain" in loop.settings]  # or else it has a mistake of its own
     for place, loop in enumerate(loops):
         status, integral = (table.tags[loop.outputs[port, None]].name for port in ("status", "integral"))
         # An open loop's integral says nothing of the process; dividing by zero makes it bad then.
         closed = f"`{status}` in ('regulating', 'high limit', 'low limit')"
         if found := table.expression(f"`{integral}` / count({closed})", (*where, "frozen_after")):
             inputs["efforts", place] = found
+            inputs["gains", place] = tag_expression(gain := loop.settings["gain"], table.tags[gain])
 
     parameters = {
         "after": entry.frozen_after,
         "reading_time": reading_time,
         "rests": _rests(tag),
         "amounts": tuple(entry.moves_with.values()),
-        "loops": tuple((loop.in_file("gain"), loop.in_file("limits")[1] - loop.in_file("limits")[0]) for loop in loops),
+        "spans": tuple(loop.in_file("limits")[1] - loop.in_file("limits")[0] for loop in loops),
     }
     description, outputs = f"Checks that {tag.name} is not frozen", {("frozen", None): verdict}
     return BlockPlan(f"{tag.name}.watch", FreezeCheck, task, description, parameters, {}, inputs, {}, outputs, {}, slot)

@@ -35,14 +35,14 @@ class TagTable:
         self.tags: list[Tag] = []
         self.slots: dict[str, int] = {}
         self.entries: dict[int, TagEntry] = {}
-        self.writers: dict[int, str] = {}
+        self.writers: dict[int, str | Where] = {}  # in words, or as the place of a block's port
         self.open_kinds: set[int] = set()  # slots whose kind nothing has settled yet
         self.broken: set[str] = set()  # tags and blocks whose own mistakes are already reported
         self.alarms_asked: list[tuple[Where, str]] = []  # by alarm(), which may come before the alarm is wired
         self.simulator_left_out = False
         self._guesses: list[tuple[Where, int]] = []  # tags that were read as numbers before their kind was known
 
-    def add(self, tag: Tag, writer: str = "") -> int:
+    def add(self, tag: Tag, writer: str | Where = "") -> int:
         if len(self.tags) >= MOST_TAGS:
             self.document.report(("blocks",), f"too many tags; the limit is {MOST_TAGS:,}")
             self.document.finish()
@@ -86,9 +86,11 @@ class TagTable:
     def change(self, slot: int, **changes: Any) -> None:
         self.tags[slot] = replace(self.tags[slot], **changes)
 
-    def claim(self, slot: int, writer: str, source: Source) -> None:
+    def claim(self, slot: int, writer: str | Where, source: Source) -> None:
         if slot in self.writers:
-            raise InputError(f"{self.tags[slot].name} has two writers: this, and {self.writers[slot]}")
+            if not isinstance(other := self.writers[slot], str):
+                other = f"{other[1]} on {self.document.cite(self.document.place(other))}"
+            raise InputError(f"{self.tags[slot].name} has two writers: this, and {other}")
         self.writers[slot] = writer
         self.change(slot, source=source)
 

@@ -20,6 +20,7 @@ class _Terms(simple_pid.PID):
 
     _proportional: float
     _derivative: float
+    output_limits: Any = (None, None)  # in place of a property, which each step would call twice
 
     def __init__(self) -> None:
         super().__init__(sample_time=None, time_fn=float)

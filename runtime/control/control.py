@@ -33,6 +33,7 @@ from ..scan.questions import answer
 from ..scan.tape import Tape
 from . import systemd
 from .changer import Changer
+from .heap import scan_under_way
 from .keeper import Keeper
 from .past import PATIENCE, Past
 from .retained import RetainedFile, claim_folder
@@ -225,7 +226,8 @@ class Control:
             scans = max(math.ceil(_SHORTEST_FAST_FRAME * self.speed / period), 1) if self.speed > 1 else 1
             interval = scans * period / self.speed
             self._watchdog.timeout = max(self._watchdog_timeout, 5 * interval)
-            self._scan(scans, skipped)
+            with scan_under_way:
+                self._scan(scans, skipped)
             ended = clock()
             self.statistics.record(begun - deadline, ended - begun, scans)
 

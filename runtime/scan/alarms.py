@@ -1,8 +1,9 @@
 """Alarms, with the states of ISA-18.2."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
+from operator import countOf
 from typing import Any
 
 from ...config.expressions import Reader, ScanState
@@ -76,6 +77,17 @@ class Alarm:
         return self.shelved_until is not None or not self.in_service
 
 
+@dataclass(slots=True)
+class _Watched:
+    """One task's alarms. Most are just a tag that is false, and those are all looked at in one go."""
+
+    alarms: list[Alarm] = field(default_factory=list)
+    computed: list[Alarm] = field(default_factory=list)
+    tagged: list[Alarm] = field(default_factory=list)
+    slots: list[int] = field(default_factory=list)  # of the tagged
+    resting: bool = False  # none of the tagged is active, suppressed or waiting
+
+
 class Alarms:
     def __init__(
         self,
@@ -89,9 +101,9 @@ class Alarms:
         """`causes` tell, for the alarms that blocks hold as text, what is wrong now."""
         self.active: set[str] = set()
         scan.active = self.active
-        self._record = record
+        self._record, self._value_of = record, values.__getitem__
         self._alarms: dict[str, Alarm] = {}
-        self._by_task: dict[str, list[Alarm]] = {}
+        self._by_task: dict[str, _Watched] = {}
         self._abnormal: dict[str, AlarmStatus] = {}
         self._shelved: dict[str, Alarm] = {}
         self._time = self._stamp = 0.0
@@ -105,7 +117,13 @@ class Alarms:
                 plan.suppress.bind(values, previous, scan) if plan.suppress else _never,
                 explain=causes.get(name),
             )
-            self._by_task.setdefault(plan.task, []).append(alarm)
+            watched = self._by_task.setdefault(plan.task, _Watched())
+            watched.alarms.append(alarm)
+            if plan.when.slot is None:
+                watched.computed.append(alarm)
+            else:
+                watched.tagged.append(alarm)
+                watched.slots.append(plan.when.slot)
 
     def begin_scan(self, time: float, stamp: float) -> None:
         self._time, self._stamp = time, stamp
@@ -116,10 +134,21 @@ class Alarms:
                 self._changed(alarm, "shelving expired")
 
     def watch(self, task: str, dt: float) -> None:
-        for alarm in self._by_task.get(task, ()):
+        if (watched := self._by_task.get(task)) is None:
+            return
+        all_false = countOf(map(self._value_of, watched.slots), False) == len(watched.slots)
+        quiet = watched.resting and all_false
+        for alarm in watched.computed if quiet else watched.alarms:
             condition = alarm.when()
             if condition is not False or alarm.active or alarm.suppressed or alarm.waited is not None:
                 self._judge(alarm, condition, dt)
+        if not quiet:
+            busy = (alarm.active or alarm.suppressed or alarm.waited is not None for alarm in watched.tagged)
+            watched.resting = all_false and not any(busy)
+
+    def _look_again(self) -> None:
+        for watched in self._by_task.values():
+            watched.resting = False
 
     def _judge(self, alarm: Alarm, condition: bool | None, dt: float) -> None:
         entry = alarm.entry
@@ -249,6 +278,7 @@ class Alarms:
         }
 
     def resume(self, snapshot: dict[str, Any]) -> None:
+        self._look_again()
         for name, state in snapshot.items():
             if state["own"]:
                 self._alarms[name] = Alarm(name, _system_entry(state["text"]))
@@ -259,6 +289,7 @@ class Alarms:
                 self._changed(alarm)
 
     def restore(self, saved: dict[str, Any], stopped_for: float) -> None:
+        self._look_again()
         for name, state in saved.items():
             if "own" in state:
                 self._alarms.setdefault(name, Alarm(name, _system_entry(state["own"])))

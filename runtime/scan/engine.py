@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from ...config.plant import INTERRUPTED, Plant
 from ...controllers import Block
+from ...core.collecting import no_full_collections
 from ...core.frames import Command, Event, Frame, Reply, Samples
 from ...core.tags import FINITE, Value
 from .commands import obey
@@ -24,6 +25,7 @@ class Engine(Program):
     Time is counted in ticks of the fastest task's period.
     """
 
+    @no_full_collections()
     def __init__(self, plant: Plant, kept: Mapping[str, Block] | None = None) -> None:
         super().__init__(plant, kept or {})
         limits = [(tag.range or FINITE) if tag.kind == "number" else _NO_NUMBER for tag in plant.tags]
@@ -110,13 +112,14 @@ class Engine(Program):
             marking = task is not self._slowest
             if not marking:
                 self.uncertain.clear()
+        suspect = self.doubted | self.frozen | self.forces.by_slot.keys() if marking else self.doubted
         for running in task.blocks:
             try:
                 running.step(dt)
             except Exception as error:  # one block's fault must not stop the others
                 self._contain(running, error)
             if marking:
-                self._mark(running)
+                self._mark(running, suspect)
         self.alarms.watch(task.name, dt)
 
         for slot in task.previous:
@@ -137,11 +140,14 @@ class Engine(Program):
             elif frozen:
                 frozen.discard(slot)
 
-    def _mark(self, running: RunningBlock) -> None:
+    def _mark(self, running: RunningBlock, suspect: set[int]) -> None:
         """Pass uncertainty on to a block's outputs, and put any forces back on them."""
         plan, forced = running.plan, self.forces.by_slot
-        doubtful = self._scan.uncertain(*running.reads)
-        (self.uncertain.update if doubtful else self.uncertain.difference_update)(plan.outputs.values())
+        reads, uncertain = running.reads, self.uncertain
+        if not (uncertain.isdisjoint(reads) and suspect.isdisjoint(reads)):
+            uncertain.update(plan.outputs.values())
+        elif uncertain:
+            uncertain.difference_update(plan.outputs.values())
         if forced and not running.failed:
             for slot in forced.keys() & plan.outputs.values():
                 self.forces.cover(slot)
