@@ -12,6 +12,7 @@ from ...core.units import Duration
 from .. import Block, Output, Parameter, State
 from ..batches import ABORTED, COMPLETED, INTERRUPTED, Batch, Run
 from ..declarations import Declaration
+from ..reasons import Because, lasting
 from .logic import TIME_TOLERANCE
 
 BACK, RESTART = "back", "heatloop was restarted"
@@ -48,6 +49,11 @@ class Step(Settings):
     """The outputs that differ from their `defaults` during this step."""
     next: tuple[Transition, ...] = ()
     """The ways out, tried in order."""
+
+
+def _awaited(way: Transition) -> str:
+    parts = [way.when.text + f" for {lasting(way.held_for)}" * bool(way.held_for)] if way.when else []
+    return " and ".join(parts + [f"{lasting(way.after)} to pass"] * bool(way.after)) or "the next scan"
 
 
 class Sequence(Block):
@@ -221,3 +227,35 @@ class Sequence(Block):
         elif not (self.resume and self.state == run.step):
             run.outcome = INTERRUPTED
             self._enter(self._idle[0])
+
+    def explain(self, port: str, key: str | None = None) -> Because | None:
+        if port == "figures":
+            return Because("it is part of the batch's recipe or record")
+        now = f"the sequence has been in {self.state} for {lasting(self.elapsed)}"
+        jumps = [jump for jump in self.interrupts if jump.to == self.state and jump.when.read() is not False]
+        if holding := next((jump for jump in jumps if not jump.sources), None):
+            return Because(f"{now}, held there by an interrupt ({holding.when.text})", holding.when)
+        ways = self._ways_to_change(key)
+        waits = " or ".join(map(_awaited, ways))
+        text = f"{now}, and waits for {waits}" if ways else f"{now}, which has no way out"
+        if conditions := [way.when for way in ways if way.when]:
+            return Because(text, *conditions)
+        # Only time is awaited, so what matters is what brought it here.
+        came = [jump.when for jump in jumps if self.before in jump.sources]
+        earlier = self.steps[self.before].next if self.before in self.steps else ()
+        came += [way.when for way in earlier if way.to == self.state and way.when and way.when.read()]
+        return Because(f"{text}; it came from {self.before} on {came[0].text}", came[0]) if came else Because(text)
+
+    def _ways_to_change(self, output: str | None) -> list[Transition]:
+        """The ways out that lead soonest to a step in which this output differs; all of them, if none does."""
+        ways = list(self.steps[self.state].next)
+        if output is None:
+            return ways
+        reached = [{way.to if way.to in self.steps else self.before} for way in ways]
+        for _ in self.steps:
+            steps = [[self.steps[name] for name in names if name in self.steps] for names in reached]
+            differs = [any((self.defaults | step.set)[output] != self.out[output] for step in each) for each in steps]
+            if any(differs):
+                return [way for way, chosen in zip(ways, differs, strict=True) if chosen]
+            reached = [{way.to for step in each for way in step.next} for each in steps]
+        return ways
