@@ -24,6 +24,8 @@ EXCEPTIONS = {
     ("GET", "/api/plant/rollback"): "engineer",
     ("GET", "/api/plant/tuned"): "engineer",
     ("POST", "/api/alarms/{name}/{action}"): "operator",
+    ("POST", "/api/callout/test"): "operator",
+    ("GET", "/api/logic/line/{name}"): "engineer",
 }
 
 
