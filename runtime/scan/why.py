@@ -121,7 +121,7 @@ class _Inquiry:
             return step
         because = self._bad_input(running) or _asked(running.block, port, key)
         if because is None and tag.write:
-            return _Step(slot, *_SOURCES["setting"], look_up={"command": "write"})
+            return _Step(slot, plan.name, "it can be set by a person", look_up={"command": "write"})
         because = because or self._from_inputs(running)
         remarks = [remark for cause in because.causes for remark in self._follow(running, cause, step.causes)]
         step.because, remarked = because.text, "; ".join(dict.fromkeys(remarks))

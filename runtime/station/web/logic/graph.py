@@ -36,8 +36,8 @@ def _ports(plan: BlockPlan) -> Iterator[tuple[str, Expression, bool]]:
         yield word, expression, plan.type.declarations[port].delayed
     for where, formula in find_all(Formula, plan.parameters) if plan.formulas else ():
         if formula.text in plan.formulas:
-            word = where[1] if len(where) > 1 and isinstance(where[1], str) else where[0]
-            yield str(word), plan.formulas[formula.text], False
+            word = [key for key in where[:2] if isinstance(key, str)][-1]
+            yield word, plan.formulas[formula.text], False
 
 
 def _running_back(wires: Iterable[Wire]) -> set[Wire]:

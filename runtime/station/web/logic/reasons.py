@@ -20,7 +20,7 @@ async def complete(station: Station, steps: list[Step]) -> None:
     except HistoryUnavailable:
         entries = None
     for place, step in enumerate(steps):
-        asked, entry = step.pop("look_up"), entries and entries[place]
+        asked, entry = step.pop("look_up"), entries[place] if entries else None
         step["time"] = entry["time"] if entry else None
         when = f"{station.plant.settings.site.local(entry['time']):%Y-%m-%d %H:%M:%S %Z}" if entry else ""
         if asked.get("command") == "write" and entries is not None:

@@ -9,7 +9,7 @@ import { Viewport } from "../logic/viewport.js";
 import { card, empty, failure, searchBox, toolbar } from "../widgets/layout.js";
 
 const HEADINGS = { unit: "Units", block: "Blocks", tag: "Tags", alarm: "Alarms" };
-const MOST_FOLLOWED = 50;
+const [MOST_FOLLOWED, MOST_LISTED] = [50, 40];
 const LEGEND =
   "Click a name to go to it, a value to ask why, or +N to follow the wires. ● is on a device; ↩ closes a loop.";
 
@@ -18,7 +18,8 @@ function placeList(places) {
     h("a.place", { href: link("logic", { at: `${kind}:${name}` }) }, breakable(name), h("small", text));
   const cards = Object.entries(HEADINGS).map(([kind, heading]) => {
     const own = places.filter((place) => place.kind === kind);
-    return own.length > 0 && card(heading, h("div.places", own.map(entry)));
+    const more = own.length >= MOST_LISTED && h("p.hint", "These are the first. Search to find others.");
+    return own.length > 0 && card(heading, h("div.places", own.map(entry)), more);
   });
   return places.length ? cards : empty("Nothing matches.");
 }
