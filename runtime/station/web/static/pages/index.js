@@ -5,6 +5,7 @@ import { may, plant } from "../lib/plant.js";
 export const pages = [
   { path: "overview", title: "Overview", icon: "overview" },
   { path: "blocks", title: "Control", icon: "blocks", offered: () => Object.keys(plant.block_types).length > 0 },
+  { path: "logic", title: "Logic", icon: "logic", offered: () => Object.keys(plant.block_types).length > 0 },
   { path: "alarms", title: "Alarms", icon: "alarms" },
   { path: "schedules", title: "Schedules", icon: "schedules", offered: () => "schedule" in plant.block_types },
   { path: "trends", title: "Trends", icon: "trends" },

@@ -1,4 +1,5 @@
 // Faceplates. A block gets the general one, made from its declaration, unless its type is listed here.
+import { link } from "../lib/address.js";
 import { get, route } from "../lib/api.js";
 import { h, refill } from "../lib/dom.js";
 import { durationText } from "../lib/format.js";
@@ -37,6 +38,7 @@ function faceplate(scope, block) {
     h("p.hint", { title: block.summary }, about.filter(Boolean).join(" · ")),
     ownAlarms(scope, block),
     special ? [special(scope, block), allPorts(scope, block)] : general(scope, block),
+    h("p", h("a", { href: link("logic", { at: `block:${block.name}` }) }, "Open in the logic")),
   );
 }
 

@@ -3,6 +3,7 @@ import { h, svg } from "../lib/dom.js";
 const PATHS = {
   overview: "M3 4h7v7H3zM14 13h7v7h-7zM10 7.5h7.5V13M6.5 11v5.5H14",
   blocks: "M6 3v8M6 15v6M12 3v3M12 10v11M18 3v11M18 18v3M3.5 11h5v4h-5zM9.5 6h5v4h-5zM15.5 14h5v4h-5z",
+  logic: "M2 4h6v5H2zM2 15h6v5H2zM16 9h6v6h-6zM8 6.5h4V11h4M8 17.5h4V13h4",
   alarms: "M6 16v-5a6 6 0 0 1 12 0v5l2 2H4zM10 21h4",
   schedules: "M4 5h16v16H4zM4 10h16M8 3v4M16 3v4M8 14h5M11 17.5h5",
   journal: "M5 3h14v18H5zM9 8h6M9 12h6M9 16h3",
