@@ -2,6 +2,8 @@
 
 devices:
   panel: {driver: modbus-tcp, host: 127.0.0.1, port: 5034, unit: 1, poll: 1s, timeout: 1s}
+  heat_meter: {driver: mbus-tcp, host: 127.0.0.1, port: 5035, address: 1, poll: 1min}
+  radio: {driver: mqtt, host: 127.0.0.1, port: 5036, stale_after: 30min}   # the broker of the wireless room sensors
 
 tags:
   outdoor.temp:
@@ -20,7 +22,7 @@ tags:
     {description: "Cylinder, second sensor", unit: degC, range: [-10, 130],
      input: {device: panel, table: input, address: 4, type: int16, scale: 0.1}}
   gas.pulses: {description: Gas meter's pulses, input: {device: panel, table: input, address: 5, type: uint16}}
-  heat.energy: {description: Heat delivered, unit: kWh, input: {device: panel, table: input, address: 6, type: uint32}}
+  heat.energy: {description: Heat delivered, unit: kWh, input: {device: heat_meter, quantity: energy}}
 
   hot_water.pump: {description: Charging pump, safe: false, output: {device: panel, table: coil, address: 0}}
   panel.heartbeat:
@@ -51,7 +53,7 @@ templates:
          input: {device: panel, table: input, address: $(at + 1), type: int16, scale: 0.01}}
       $c.room2:
         {description: "$title, second room", unit: degC, range: [-20, 50],
-         input: {device: panel, table: input, address: $(at + 2), type: int16, scale: 0.01}}
+         input: {device: radio, topic: school/$c/room2, path: temperature}}
       $c.pump_runs: {description: $title pump runs, input: {device: panel, table: discrete, address: $at}}
       $c.limit_ok:
         {description: $title limit thermostat closed, input: {device: panel, table: discrete, address: $(at + 1)}}
