@@ -22,9 +22,8 @@ class Unreachable(NoAnswer):
 async def open_port(device: MbusSerialDevice, port: str) -> Wire:
     # A pty has no parity, and refuses any.
     on_pty = os.path.realpath(port).startswith("/dev/pts/")  # noqa: ASYNC240
-    return await open_serial(
-        ModbusRtuDevice(port=port, baud=device.baud, parity="none" if on_pty else device.parity), port
-    )
+    keys = {"port": port, "baud": device.baud, "parity": "none" if on_pty else device.parity}
+    return await open_serial(ModbusRtuDevice.model_validate(keys), port)
 
 
 class Line:

@@ -134,7 +134,7 @@ def meaning(code: int) -> tuple[Fraction, str, str]:
     if unit == "Reserved" or code in _RESERVED:
         raise Undecodable(f"its unit has the unknown code {code & 0xFF:02X}")
     name = QUANTITY_OF.get(code) or str(getattr(name, "name", name)).lower().replace("_", " ")
-    return Fraction(repr(scale)), _UNITS.get(unit, unit.replace("^", "")), name
+    return Fraction(repr(scale)), _UNITS.get(unit, str(unit).replace("^", "")), name
 
 
 def _qualified(record: Record, scale: Fraction, extensions: list[int]) -> tuple[Record, Fraction]:

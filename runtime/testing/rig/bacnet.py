@@ -207,7 +207,8 @@ class _Device:
 
     def answer(self, message: Any, client: Place) -> bytes | None:
         if isinstance(message, UnconfirmedRequestPDU) and message.apduService == codec.WHO_IS:
-            limits = [int.from_bytes(each.tag_data) for each in codec.parse(message.pduData) if isinstance(each, Tag)]
+            given = codec.parse(bytes(message.pduData))
+            limits = [int.from_bytes(each.tag_data) for each in given if isinstance(each, Tag)]
             if limits and not limits[0] <= self.own & ANY_INSTANCE <= limits[-1]:
                 return None
             said = self._properties(self.own)
