@@ -17,6 +17,19 @@ SOURCE = -1  # in the place of a parent
 OUTWARDS = np.array([[1.0], [-1.0]])
 
 
+def friction(
+    flow: np.ndarray, temp: np.ndarray, length: np.ndarray, bore: np.ndarray, roughness: np.ndarray
+) -> np.ndarray:
+    """kPa lost along each pipe in the direction of its `flow`, by Darcy–Weisbach and Colebrook–White. Sizes in m."""
+    mass_flux = flow / (np.pi / 4 * bore**2)
+    reynolds = np.maximum(np.abs(mass_flux) * bore / viscosity(temp), 1e-6)
+    turbulent, rough = np.maximum(reynolds, 2300), roughness / (3.7 * bore)
+    root = -2 * np.log10(rough + 5.74 * turbulent**-0.9)  # Swamee and Jain's guess at 1/√f
+    root = -2 * np.log10(rough + 2.51 * root / turbulent)  # one round brings it within 0.3 %
+    factor = np.maximum(root**-2, 64 / reynolds)
+    return factor * length / bore * mass_flux * np.abs(mass_flux) / (2000 * density(temp))
+
+
 class Tree:
     def __init__(self, network: Network) -> None:
         walked = network.walk()
@@ -58,14 +71,7 @@ class Tree:
         return np.bincount(self.parent + 1, values, self.size + 1)[1:]
 
     def friction(self, flow: np.ndarray, temp: np.ndarray) -> np.ndarray:
-        """kPa lost along each pipe in the direction of its `flow`, by Darcy–Weisbach and Colebrook–White."""
-        mass_flux = flow / self.area
-        reynolds = np.maximum(np.abs(mass_flux) * self.bore / viscosity(temp), 1e-6)
-        turbulent, rough = np.maximum(reynolds, 2300), self.roughness / (3.7 * self.bore)
-        root = -2 * np.log10(rough + 5.74 * turbulent**-0.9)  # Swamee and Jain's guess at 1/√f
-        root = -2 * np.log10(rough + 2.51 * root / turbulent)  # one round brings it within 0.3 %
-        factor = np.maximum(root**-2, 64 / reynolds)
-        return factor * self.length / self.bore * mass_flux * np.abs(mass_flux) / (2000 * density(temp))
+        return friction(flow, temp, self.length, self.bore, self.roughness)
 
     def lift(self, temp: np.ndarray) -> np.ndarray:
         """kPa by which the far end's height lowers its pressure."""
