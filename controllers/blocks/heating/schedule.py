@@ -1,7 +1,6 @@
 """The time switch."""
 
 import math
-from datetime import date
 from typing import Literal
 
 from ....core.calendar.hours import AS_WEEK, DAYS_AHEAD, Exceptions, Holiday, Timetable, Week, read_exceptions
@@ -95,11 +94,12 @@ class Schedule(CalendarBlock):
         if self.clock is None:
             return Because("the clock is not set")
         day = self.site.local(self.clock)
-        hours = next((name for name in ("exceptions", "holiday") if self._decides(name, day.date())), "week")
+        hours = next((name for name in ("exceptions", "holiday") if self._decides(name, self.clock)), "week")
         within = f"{day:%a %H:%M} is {'within' if self.out else 'outside'} its hours"
         return Because(f"{within}; that changes in {lasting(self.changes_in or 0.0)}", hours)
 
-    def _decides(self, hours: str, day: date) -> bool:
+    def _decides(self, hours: str, moment: float) -> bool:
+        day = self.site.local(moment).date()
         if hours == "holiday":
             return self.holiday != AS_WEEK and self.site.is_holiday(day)
         return any(exception.covers(day) for exception in read_exceptions(self.exceptions))
