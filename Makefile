@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 install: .venv/installed
 
 demo: .venv/installed
-	$(BIN)/heatloop demo
+	$(BIN)/heatloop demo --past 24h
 
 # The tests start hundreds of processes, and each would otherwise compile the source again.
 test: .venv/installed-dev
