@@ -29,7 +29,7 @@ def _differing(key: str, old: Any, new: Any) -> Iterator[str]:
     if isinstance(old, Attachment) and isinstance(new, Attachment) and old.name == new.name:
         yield from _lines(old.name, old.text, new.text)
     elif before is not None and after is not None:
-        for inner in before | after:
+        for inner in {**before, **after}:
             yield from _differing(f"{key}.{inner}" if key else str(inner), before.get(inner), after.get(inner))
         if before == after:
             yield f"{key} is in another order or form"

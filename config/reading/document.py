@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any, TypeVar, get_args
 
@@ -11,6 +12,7 @@ from pydantic_core import ErrorDetails
 from ...core.errors import FileMistakes, InputError, Mistake, quoted, unknown
 from ...core.tags import Value
 from .constants import with_constants
+from .network_tables import network_table
 from .text import MEBIBYTE, WORKBOOK_MARKS, as_saved, decode, in_code_page, packed, read_bytes, read_text
 from .yaml_tree import Items, Mapping, Place, parse_yaml
 
@@ -90,8 +92,9 @@ class Document:
         """`data` as a `model`, or None with the mistakes noted. `also` are other keys allowed beside its own."""
         if self.constants:
             data = with_constants(data, model, self.constants)
+        context = {"read": self.attach, "table": partial(network_table, self.attach_bytes, self.path.parent)}
         try:
-            return model.model_validate({} if data is None else data, context={"read": self.attach})
+            return model.model_validate({} if data is None else data, context=context)
         except ValidationError as error:
             problems = error.errors(include_url=False)
         places, misspelt = set(), set()

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import yaml
 
@@ -199,7 +199,8 @@ class _Builder:
         return items
 
     def _mapping(self, depth: int) -> Mapping:
-        mapping, merged = Mapping(), []
+        mapping = Mapping()
+        merged: Any = []
         while not isinstance(event := next(self._events), self._kinds.MappingEndEvent):
             if not isinstance(event, self._kinds.ScalarEvent):
                 self._value(event, depth + 1)  # so that too deep a nest is named as that
@@ -208,7 +209,7 @@ class _Builder:
             if isinstance(following, self._kinds.ScalarEvent) and not following.style and isinstance(value, str | None):
                 self._check_remark(key, following if value else event, value)
             if key == "<<":
-                merged = value if isinstance(value, list) else [value]
+                merged = cast(Any, value if isinstance(value, list) else [value])
                 if not all(isinstance(other, Mapping) for other in merged):
                     raise self._mistake(event, "`<<` merges mappings only")
             elif key in mapping:

@@ -105,7 +105,8 @@ def _watch(
         "amounts": tuple(entry.moves_with.values()),
         "spans": tuple(loop.in_file("limits")[1] - loop.in_file("limits")[0] for loop in loops),
     }
-    description, outputs = f"Checks that {tag.name} is not frozen", {("frozen", None): verdict}
+    description = f"Checks that {tag.name} is not frozen"
+    outputs: dict[tuple[str, Key], int] = {("frozen", None): verdict}
     return BlockPlan(f"{tag.name}.watch", FreezeCheck, task, description, parameters, {}, inputs, {}, outputs, {}, slot)
 
 
