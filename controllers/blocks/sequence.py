@@ -79,6 +79,7 @@ class Sequence(Block):
     batch: Batch | None = Parameter("Recipes, and what to record of each batch", default=None)
     held: dict[str, float] = State({})  # s for which each of this step's conditions has been true
     before: str = State("", lasting=True)  # the step that led to this one
+    refusal: str = State("")  # why the chosen recipe cannot be started
     run: Run | None = State(None, lasting=True)
 
     def prepare(self) -> None:
@@ -99,7 +100,7 @@ class Sequence(Block):
         self._prepare_batch()
 
     def _prepare_batch(self) -> None:
-        batch, self._refusal = self.batch, ""
+        batch = self.batch
         if batch is None:
             self.figures, self.run = {}, None
             return
@@ -193,13 +194,13 @@ class Sequence(Block):
             (recipe, values), refusal = batch.chosen(), ""
         except InputError as error:
             (recipe, values), refusal = (None, dict.fromkeys(batch.values)), str(error)
-        if refusal and not self._refusal:
+        if refusal and not self.refusal:
             self.announce(f"no batch can start: {refusal}")
-        self._refusal = refusal
+        self.refusal = refusal
         self.figures |= values | {"recipe_in_use": recipe, "refused": bool(refusal)}
 
     def _begin(self, batch: Batch, dt: float) -> bool:
-        if self._refusal:
+        if self.refusal:
             return False
         number = int(self.figures["number"] or 0) + 1
         run = self.run = Run(number, *batch.chosen())

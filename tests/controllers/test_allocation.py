@@ -5,6 +5,9 @@ import numpy as np
 import pytest
 
 from heatloop.core.errors import InputError
+from heatloop.core.frames import Command
+from heatloop.runtime.scan.continuity.memory import recall, remember
+from heatloop.runtime.scan.engine import Engine
 from heatloop.runtime.simulation import Simulation
 from support import make_plant
 
@@ -125,6 +128,14 @@ def test_a_lost_unit_is_replaced_at_once_and_a_bad_demand_holds_all():
     before = shares(run)
     assert shares(after(run, "20min", wanted=-1)) == before
     assert 0 in called(after(run, ok1=False)) and sum(shares(run)) == pytest.approx(550)
+
+
+def test_a_unit_that_a_restart_has_stopped_is_not_blamed():
+    before = allocating(TEXTBOOK, 850, unit_keys="delivering: onN")
+    engine = Engine(before.plant)
+    recall(engine, remember(before._engine), 5.0, resume=True)
+    frame = engine.scan(1, 0.0, commands=[Command("write", f"on{n}", False) for n in range(3)])
+    assert [frame.values[before.plant.slots[name]] for name in ("split.u0.run", "split.unit_failed")] == [True, False]
 
 
 def test_a_curve_that_turns_senseless_is_not_believed():

@@ -1,8 +1,8 @@
 """Choosing which unequal units run, and how much each does."""
 
-import math
+import contextlib
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -65,6 +65,17 @@ class Duty:
     delivering: bool = False
     since: float = LONGEST_DURATION  # s since it was called or stopped
     failed: bool = False
+    fit: bool = False  # at the last review
+    figures: list[float] = field(default_factory=list)  # its last good start cost, limits and curve
+
+
+def _remembered(unit: Unit, duty: Duty) -> CostCurve:
+    """The curve from before a restart or an on-line change, if it still fits the unit."""
+    if len(duty.figures) == len(unit.figures(literal)):
+        with contextlib.suppress(InputError):
+            return unit.curve(duty.figures)
+    duty.figures = []
+    return _NO_CURVE
 
 
 class Allocate(Block):
@@ -108,6 +119,7 @@ class Allocate(Block):
     duties: dict[str, Duty] = State({})
     better_for: float | None = State(None)  # s for which another set has been better
     last_demand: float | None = State(None)
+    since_review: float = State(LONGEST_DURATION)  # s
 
     def prepare(self) -> None:
         if len(self.units) > MOST_UNITS:
@@ -123,12 +135,13 @@ class Allocate(Block):
         self.run = {f"{name}.run": duty.called for name, duty in self.duties.items()}
         self.share = {f"{name}.share": self.share.get(f"{name}.share", 0.0) for name in self.units}
         self._rows = [(name, unit, self.duties[name]) for name, unit in self.units.items()]
-        self._figures: list[list[float | None]] = []
-        self._curves, self._start_costs = [_NO_CURVE] * len(self.units), np.zeros(len(self.units))
-        self._available: list[bool] = []
+        self._curves = [_remembered(unit, duty) for _, unit, duty in self._rows]
+        self._dispatch = Dispatch(self._curves)
         self._sharing: list[bool] = []
         self._split: Split | None = None
-        self._since_review = math.inf
+
+    def rewired(self) -> None:
+        self.since_review = self.every
 
     def describe(self, port: str, key: str | None = None) -> Declaration:
         declared = super().describe(port, key)
@@ -138,14 +151,21 @@ class Allocate(Block):
         return replace(declared, description=f"{name} is called" if port == "run" else f"Load wanted of {name}")
 
     def step(self, dt: float) -> None:
-        self._since_review += dt
+        self.since_review += dt
         available = [self._watch(name, unit, duty, dt) for name, unit, duty in self._rows]
         lost = any(duty.chosen and not fit for (_, _, duty), fit in zip(self._rows, available, strict=True))
-        if lost or available != self._available or self._since_review >= self.every - TIME_TOLERANCE:
+        changed = available != [duty.fit for _, _, duty in self._rows]
+        if lost or changed or self.since_review >= self.every - TIME_TOLERANCE:
             self._review(available, lost)
         if self.demand is not None:
             self.last_demand = max(self.demand, 0.0)
         self._share(self.last_demand)
+
+    def restarted(self) -> None:
+        """The stop may have shut the units down, which is no fault of theirs."""
+        for _, unit, duty in self._rows:
+            if duty.called and unit.delivering:
+                duty.delivering, duty.since = False, 0.0
 
     def _watch(self, name: str, unit: Unit, duty: Duty, dt: float) -> bool:
         """Follow what a unit does; returns whether it may be used."""
@@ -163,7 +183,9 @@ class Allocate(Block):
         return fit and not duty.failed
 
     def _review(self, available: list[bool], lost: bool) -> None:
-        waited, self._since_review, self._available = self._since_review, 0.0, available
+        waited, self.since_review = self.since_review, 0.0
+        for (_, _, duty), fit in zip(self._rows, available, strict=True):
+            duty.fit = fit
         self._read_curves()
         self.unit_failed = any(duty.failed for duty in self.duties.values())
         usable = [fit and curve is not _NO_CURVE for fit, curve in zip(available, self._curves, strict=True)]
@@ -179,21 +201,22 @@ class Allocate(Block):
                 duty.called, duty.since = False, 0.0
 
     def _read_curves(self) -> None:
-        figures = [unit.figures(lambda each: each.read()) for unit in self.units.values()]
-        if figures == self._figures:
-            return
-        self._figures, faults = figures, []
-        for place, ((name, unit), own) in enumerate(zip(self.units.items(), figures, strict=True)):
-            known = [figure for figure in own if figure is not None]
+        faults, changed = [], False
+        for place, (name, unit, duty) in enumerate(self._rows):
+            figures = unit.figures(lambda each: each.read())
+            known = [figure for figure in figures if figure is not None]
             try:
-                if len(known) < len(own):
+                if len(known) < len(figures):
                     raise InputError("its cost or its limits are bad")
-                self._curves[place], self._start_costs[place] = unit.curve(known), known[0]
+                if known != duty.figures:
+                    self._curves[place], duty.figures, changed = unit.curve(known), known, True
             except InputError as error:
                 faults.append(f"{name}: {error}")
         if faults and not self.curve_lost:
             self.announce("; ".join(faults))
-        self.curve_lost, self._dispatch, self._split = bool(faults), Dispatch(self._curves), None
+        self.curve_lost = bool(faults)
+        if changed:
+            self._dispatch, self._split = Dispatch(self._curves), None
 
     def _best(self, demand: float, usable: list[bool], chosen: list[bool]) -> list[bool]:
         members, least, most, cost = self._dispatch.survey(demand)
@@ -204,7 +227,7 @@ class Allocate(Block):
             kept |= (fit and young and duty.called) << place
         sets = np.arange(len(members))
         sets = sets[(sets & barred == 0) & (sets & kept == kept)]
-        starts = members @ (self._start_costs * [not duty.called for duty in self.duties.values()])
+        starts = members @ [0.0 if duty.called or not duty.figures else duty.figures[0] for _, _, duty in self._rows]
         for fault in (
             np.maximum(demand - most, 0.0),
             np.maximum(least - demand, 0.0),

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -112,18 +113,29 @@ class _Modes:
 
     def after(self, temps: np.ndarray, water: float, air: float, dt: float) -> np.ndarray:
         settled = self.settled @ (water, air)
-        return settled + self.back @ (self.into @ (temps - settled) * np.exp(-self.rates * dt))
+        return settled + _times(self.back, _times(self.into, temps - settled) * np.exp(-self.rates * dt))
 
     def reaching(self, growth: float, temps: np.ndarray, water: float, air: float) -> tuple[float, float] | None:
         """The seconds until this growth, and the crown then."""
         settled = self.settled @ (water, air)
-        ahead = (self._shape @ settled)[:, None] + self._modal_shape * (self.into @ (temps - settled)) @ self._decays
+        amplitudes = self._modal_shape * _times(self.into, temps - settled)
+        ahead = (self._shape @ settled)[:, None] + np.einsum("im,mt->it", amplitudes, self._decays)
         after = int(np.argmax(ahead[0] >= growth))
         if not after:
             return (0.0, float(ahead[1, 0])) if ahead[0, 0] >= growth else None
         growths, crowns = ahead[:, after - 1 : after + 1].tolist()
         part = (growth - growths[0]) / (growths[1] - growths[0])
         return (after - 1 + part) * _SPACING, crowns[0] + (crowns[1] - crowns[0]) * part
+
+
+def _times(matrix: np.ndarray, vector: np.ndarray) -> np.ndarray:
+    return np.einsum("ij,j->i", matrix, vector)  # at this size `@` would wait for other threads, which a scan must not
+
+
+@lru_cache(maxsize=8)
+def _model(roll: Roll, bands: tuple[float, ...]) -> tuple[_Network, dict[float, _Modes]]:
+    network = _Network(roll, bands)
+    return network, {band: _Modes(network, roll, band) for band in (0.0, *bands)}
 
 
 @dataclass(frozen=True)
@@ -163,6 +175,7 @@ class RollShape(Block):
     every: Period = Parameter("How often the band is chosen", unit="s", default=20.0)
     temps: list[float] = State([], lasting=True)  # °C, of the nodes
     surroundings: dict[str, float] = State({}, lasting=True)  # °C, as last seen
+    since_choice: float | None = State(None)  # s
     steamy_for: float = State(0.0)  # s
 
     def prepare(self) -> None:
@@ -173,10 +186,8 @@ class RollShape(Block):
             raise InputError("the roll must be longer than its barrel, and its necks no thicker")
         if not all(0 < band <= roll.barrel_length for band in self.bands):
             raise InputError("each band must be wider than zero, and no wider than the barrel")
-        self._network = _Network(roll, self.bands)
-        self._modes = {band: _Modes(self._network, roll, band) for band in (0.0, *self.bands)}
+        self._network, self._modes = _model(roll, self.bands)
         self._temps = np.array(self.temps) if len(self.temps) == self._network.count else None
-        self._since_choice = math.inf
 
     def step(self, dt: float) -> None:
         seen, sprayed = self.surroundings, self.sprayed or 0.0
@@ -196,9 +207,9 @@ class RollShape(Block):
         self.temps = temps.tolist()
         self.growth, self.crown = (self._network.shape @ (temps - self.roll.reference_temp)).tolist()
         self.surface_temp = self.temps[self._network.rim[0]]
-        self._since_choice += dt
-        if self._since_choice >= self.every and self.growth_wanted is not None and self.crown_wanted is not None:
-            self._since_choice = 0.0
+        self.since_choice = self.every if self.since_choice is None else self.since_choice + dt
+        if self.since_choice >= self.every and self.growth_wanted is not None and self.crown_wanted is not None:
+            self.since_choice = 0.0
             self._choose(temps, self.growth_wanted, self.crown_wanted)
 
     def _choose(self, temps: np.ndarray, growth: float, crown: float) -> None:

@@ -16,11 +16,11 @@ def test_a_resumed_engine_gives_the_very_same_frames(name):
     plant = bundled(name)
     engine, field, twins = Engine(plant), SimulatedField(plant), []
     field.simulator.start(cold=False)
-    free = next(
-        slot
+    free = min(  # a block's output, where every input is part of a protection
+        (tag.source != "input", slot)
         for slot, tag in enumerate(plant.tags)
-        if (tag.source, tag.kind, tag.protection) == ("input", "number", False)
-    )
+        if tag.source in ("input", "block") and tag.kind == "number" and not (tag.protection or tag.write)
+    )[1]
     for tick in range(900):
         commands = []
         if tick == 397:
