@@ -11,7 +11,7 @@ from ...commissioning.monitor import Case, LoopMonitor
 from ..station import Station
 
 log = logging.getLogger(__name__)
-_SHARE = 0.1  # of one processor, at the most
+_SHARE = 0.004  # of one processor, at the most; that judges about three loops a second
 _BATCH = 8  # cases
 _monitors: WeakKeyDictionary[Station, LoopMonitor] = WeakKeyDictionary()
 
