@@ -115,6 +115,6 @@ campaign:
     m3/s: 0.05
     kW: 10
     V: 50
-    "%": 40
+    "%": [40, 100]   # the second drives a valve or a drive to its end
 
   alike: {boiler2.*: boiler1.*, utiliser2.*: utiliser1.*, utiliser3.*: utiliser1.*}

@@ -52,7 +52,7 @@ blocks:
       * min(bypass_per_percent * bypass.valve * house.boiler_flow / network.flow, 1)
     enable: network.flow > 10
     lag: 20s
-    tolerance: 4 + 0.05 * bypass.valve
+    tolerance: 2.5 + 0.08 * bypass.valve
     delay: 4min
   network.heat_check:
     type: cross-check
@@ -174,8 +174,8 @@ templates:
   boiler:
     blocks:
       boiler$n.outlet_check:
-        {type: cross-check, task: checks, measured: boiler$n.outlet_temp, expected: boiler$n.limit_temp, tolerance: 4,
-         delay: 30s}
+        {type: cross-check, task: checks, measured: boiler$n.outlet_temp, expected: boiler$n.limit_temp,
+         tolerance: 2.5, delay: 30s}
       boiler$n.water_heat:
         type: expression
         task: checks
