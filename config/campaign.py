@@ -36,11 +36,11 @@ class OperatingPoint(Settings):
     """Starting conditions."""
     clock: str | None = None
     """The date and time at the start, as for `simulate --start`."""
-    settle: Period = Field(60.0, le=LONGEST_CASE)
+    settle: Period = Field(default=60.0, le=LONGEST_CASE)
     """How long the plant runs after its warm-up, before the fault."""
     then: tuple[LoadChange, ...] = ()
     """The load changes that follow each fault."""
-    duration: Period | None = Field(None, le=LONGEST_CASE)
+    duration: Period | None = Field(default=None, le=LONGEST_CASE)
     """In place of the campaign's own."""
     instruments: tuple[str, ...] = ("*",)
     """Patterns for the instruments and loops that are failed here."""
@@ -53,7 +53,7 @@ class GuardedEvent(Settings):
     """Patterns for the instruments that the protection relies on. Each is failed in every way before the event."""
     after: Duration = Field(300.0, le=LONGEST_CASE)
     """How long after the fault it comes."""
-    duration: Period | None = Field(None, le=LONGEST_CASE)
+    duration: Period | None = Field(default=None, le=LONGEST_CASE)
     """How long it is followed; as the operating point's cases, unless given."""
     point: str | None = None
     """The operating point, whose own load changes are left out; the first, unless given."""

@@ -12,6 +12,7 @@ from .cases import Fault
 
 _USUAL_TEMPERATURE_ERROR = 10.0  # K
 _USUAL_SHARE = 0.2  # of an actuator's span, or of a sensor's range
+_MODE = ("mode", None)  # the output by which a loop is put in manual
 _PLAIN: dict[str, FaultName] = {"stuck": "stuck", "dropout": "lost", "on": "on", "off": "off"}
 
 
@@ -24,7 +25,7 @@ class Failures:
         simulator = plant.simulator.create()
         used = [each for each in (*simulator.sensors, *simulator.actuators) if each.name in plant.slots]
         self.instruments = {each.name: each for each in sorted(used, key=lambda each: each.name)}
-        modes = {name: plant.tags[slot] for name, plan in plant.blocks.items() if (slot := _mode(plan.outputs)) >= 0}
+        modes = {name: plant.tags[plan.outputs[_MODE]] for name, plan in plant.blocks.items() if _MODE in plan.outputs}
         self._modes = {name: tag.name for name, tag in sorted(modes.items()) if tag.write and "manual" in tag.labels}
         self.names = list(dict.fromkeys([*self.instruments, *self._modes]))
 
@@ -60,10 +61,6 @@ class Failures:
         if span is None:
             raise InputError(f"{instrument.name} has no `range` to take its faults' size from; list it under `sizes`")
         return (float(f"{_USUAL_SHARE * (span[1] - span[0]):.2g}"),)
-
-
-def _mode(outputs: dict[tuple[str, int | str | None], int]) -> int:
-    return outputs.get(("mode", None), -1)
 
 
 def _sized(instrument: Instrument, name: FaultName, label: str, size: float) -> Fault:

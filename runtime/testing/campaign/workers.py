@@ -37,8 +37,15 @@ def _version() -> str:
     return version("heatloop")
 
 
-def _leave_interrupts_to_the_parent() -> None:
+def _follow_the_parent() -> None:
+    """It deals with an interrupt; and if it is killed, no worker is left behind."""
+
+    def end_with(parent: Any) -> None:
+        parent.join()
+        os._exit(1)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with, args=(multiprocessing.parent_process(),), daemon=True).start()
 
 
 def run_here(plan: Plan, jobs: int, traced: bool = False) -> Iterator[Result]:
@@ -57,7 +64,7 @@ def run_here(plan: Plan, jobs: int, traced: bool = False) -> Iterator[Result]:
 
 def _until_broken(packed: bytes, waiting: deque[Case], jobs: int, lost: list[Case]) -> Iterator[Result]:
     running: dict[Future[Result], Case] = {}
-    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _leave_interrupts_to_the_parent) as pool:
+    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _follow_the_parent) as pool:
         while running or (waiting and not lost):
             try:
                 while waiting and len(running) < jobs and not lost:
