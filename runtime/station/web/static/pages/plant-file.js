@@ -48,8 +48,8 @@ export async function show(root, scope, values) {
 
   /** A mistake in a program or a rule base comes under the line that names that file. */
   function inItsOwnFile(mistake) {
-    const [, file, line, text] = mistake.text.match(/^(?:[^:]+: )?([^:]+):(\d+):(?:\d+:)? (.*)$/) ?? [];
-    return draft.names.includes(file) ? { file, line: Number(line), text } : mistake;
+    const [, file, line, said] = mistake.text.match(/^(?:[^:]+: )?([^:]+):(\d+):(?:\d+:)? (.*)$/) ?? [];
+    return draft.names.includes(file) ? { file, line: Number(line), text: said } : mistake;
   }
 
   function goTo(file, line, selecting) {
