@@ -15,6 +15,8 @@ _DEGREE_SIGNS = str.maketrans(dict.fromkeys("º˚⁰ᵒ∘◦", "°"))
 _AS_LATIN = str.maketrans("АВСЕНКМОРТХасеорхкΑΒΕΗΚΜΝΟΡΤ", "ABCEHKMOPTXaceopxkABEHKMNOPT")
 _SECONDS = {"ms": 0.001, "s": 1.0, "sec": 1.0, "m": 60.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 _DURATION_PART = re.compile(r"(\d+\.?\d*|\.\d+)\s*(ms|min|sec|s|m|h|d)\s*")
+#: A tag in one of these is most likely a meter's total.
+METERED_UNITS = ("Wh", "kWh", "MWh", "GWh", "MJ", "GJ", "Gcal", "m3")
 LONGEST_DURATION = 100 * 365 * 86400.0
 
 

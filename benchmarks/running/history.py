@@ -13,6 +13,7 @@ from figures import Figure, cpu_seconds
 from heatloop.core.frames import Frame
 from heatloop.runtime.history import queries
 from heatloop.runtime.history.reader import reading
+from heatloop.runtime.history.storage.ageing import pack_oldest
 from heatloop.runtime.history.storage.database import FILE_NAME, PIECES
 from heatloop.runtime.history.storage.store import Store
 from support import make_plant
@@ -20,6 +21,7 @@ from support.history import DAY, HOUR, MIDNIGHT
 from support.plants.boiler_house import house
 
 NAMES = [f"signal{place}" for place in range(8)]
+SPELL = 2 * HOUR + 2  # s of the boiler house
 MONTH, PERIOD = 30 * DAY, 5
 
 
@@ -53,7 +55,7 @@ def trends(folder, names, start, end):
 def boiler_house(folder):
     run, chance = house(), np.random.default_rng(1)
     run.set("sim.outdoor_temp", -15)
-    frames = [run.advance(run.plant.period) for _ in range(round((HOUR + 30) / run.plant.period))]
+    frames = [run.advance(run.plant.period) for _ in range(round(SPELL / run.plant.period))]
     frames = [frame._replace(stamp=MIDNIGHT + frame.time + chance.uniform(0, 0.002)) for frame in frames]
     width, each_second = len(run.plant.tags), round(1 / run.plant.period)
     count, few = len(frames) * width, frames[:600]
@@ -64,9 +66,27 @@ def boiler_house(folder):
     yield Figure("size", size / count, "bytes a sample", plain, "a row a sample", at_most=5)
     moving = [tag.name for slot, tag in enumerate(run.plant.tags) if len({f.values[slot] for f in frames}) > 1]
     yield Figure(f"size, counting only the {len(moving)} of {width} tags that move", size / len(moving) / len(frames))
-    yield Figure("size of a day", size / (HOUR + 30) * DAY / 1e6, "MB")
-    hour = cpu_seconds(lambda: trends(folder / "house", moving[:8], MIDNIGHT, MIDNIGHT + HOUR + 30), 5)
+    yield Figure("size of a day", size / SPELL * DAY / 1e6, "MB")
+    hour = cpu_seconds(lambda: trends(folder / "house", moving[:8], MIDNIGHT + SPELL - HOUR, MIDNIGHT + SPELL), 5)
     yield Figure("the last hour's trend of 8 tags", hour * 1000, "ms")
+    with contextlib.closing(Store(folder / "house", run.plant, "run")) as store:  # as if a day had passed
+        store.state.ran += DAY
+        before = store.bytes_used()
+        with store.database:
+            packing = cpu_seconds(
+                lambda: pack_oldest(store.database, run.plant.settings.history, store.state, count, count)
+            )
+        yield Figure(
+            "size of a day, once it is a day old",
+            store.bytes_used() * DAY / SPELL / 1e6,
+            "MB",
+            before * DAY / SPELL / 1e6,
+            "unpacked",
+            at_most=45,
+        )
+        yield Figure("packing a day", packing * DAY / SPELL, "s")
+    hour = cpu_seconds(lambda: trends(folder / "house", moving[:8], MIDNIGHT + SPELL - HOUR, MIDNIGHT + SPELL), 5)
+    yield Figure("a packed hour's trend of 8 tags", hour * 1000, "ms")
 
 
 def add_earlier_months(folder, months):

@@ -43,6 +43,10 @@ class History(Settings):
     """How long every sample is kept."""
     keep_rollups: Period = Field(default="1830d", validate_default=True)
     """How long the journal and the 15-minute roll-ups are kept; never less than `keep`."""
+    thin_after: Duration = Field(default="1d", validate_default=True)
+    """The age at which samples are packed tightly, and those of computed tags are rounded."""
+    lossless: tuple[str, ...] = ()
+    """Computed tags that are never rounded; `*` stands for any text, so `["*"]` keeps all."""
     size: Size = Field(default="4GB", validate_default=True)
     """The most disk that the history takes. Beyond it the oldest samples go, whatever their age."""
     deadband: dict[TagName, Annotated[float, Field(ge=0)]] = {}

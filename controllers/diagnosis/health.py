@@ -69,7 +69,7 @@ class Health:
         return self.findings[0].severity if self.findings else 0.0
 
     def describe(self) -> dict[str, Any]:
-        return {"severity": self.severity} | asdict(self)
+        return {"severity": self.severity} | vars(self) | {"findings": list(map(asdict, self.findings))}
 
     def note(self, fault: Fault, severity: float, text: str, advice: str = "") -> None:
         self.findings.append(Finding(fault, round(severity, 1), text, advice or ADVICE[fault]))

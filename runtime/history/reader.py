@@ -16,14 +16,28 @@ import numpy as np
 from ...core.errors import InputError, unknown
 from ...core.tags import Kind, Value
 from ...core.units import standard_unit
-from .storage import rollups, samples
-from .storage.database import FILE_NAME, GROUP, LASTING, PIECES, TIMES, WIDTHS, State, open_to_read, storable
+from .storage import rollups, samples, tail
+from .storage.database import (
+    FILE_NAME,
+    GROUP,
+    LASTING,
+    PACKED,
+    PIECES,
+    PRUNED,
+    TIMES,
+    WHOLE,
+    WIDTHS,
+    State,
+    open_to_read,
+    storable,
+)
 from .storage.rollups import FIELDS, Rollups
-from .storage.samples import Rows, bad_rows, joined
+from .storage.samples import Rows, bad_rows
 
-_NODES = "SELECT id, level, pruned, layout, serial, count, first, last FROM nodes"
+_NODES = f"SELECT id, level, pruned = {PRUNED}, layout, serial, count, first, last, pruned = {PACKED}, 0 FROM nodes"
 _ENTRIES = "SELECT time, kind, subject, details FROM journal"
 _ENTRIES_A_PAGE = 5000
+_MOST_VALUES_READ = 2_000_000  # at once, from a packed quarter of an hour
 _TAIL = 0  # in the place of a node's id
 
 
@@ -54,6 +68,12 @@ class Node(NamedTuple):
     fill: int  # rows
     first: float
     last: float
+    packed: bool = False  # it has no children, and holds its samples itself
+    skip: int = 0  # of those, how many come before `serial`
+
+    @property
+    def has_samples(self) -> bool:
+        return not self.level or self.packed
 
     @property
     def is_tail(self) -> bool:
@@ -175,7 +195,7 @@ class Reader:
 
     def resolves(self, start: float, end: float, every: float) -> bool:
         """Whether a row can be given so often, which it cannot where only coarser roll-ups are left."""
-        return every >= WIDTHS[LASTING] or not self._nodes(LASTING, True, start, end, "LIMIT 1")
+        return every >= WIDTHS[LASTING] or not self._nodes(LASTING, PRUNED, start, end, "LIMIT 1")
 
     def require(self, start: float, end: float, every: float) -> None:
         if not self.resolves(start, end, every):
@@ -187,23 +207,40 @@ class Reader:
     def rows(self, chosen: Sequence[Series], start: float, end: float) -> Iterator[Rows]:
         """Every sample of a period, in the order of writing. A tag is bad while it did not exist."""
         for node in sorted(self._cover(0, start, end), key=lambda node: node.serial):
-            if node.pruned:
-                continue
-            # In a later view the tail may have grown or been sealed, and a chunk may have been deleted.
-            chunk = node if self._first_view else self.chunk_from(node.serial)
-            if chunk and chunk.serial == node.serial:
-                rows = self.samples(chunk, chosen).part(slice(node.fill))
-            else:
-                rows = bad_rows(np.array([node.first]), len(chosen))
-            yield rows.part((rows.times >= start) & (rows.times <= end))
+            serial, stop = node.serial, node.serial + node.fill * (not node.pruned)
+            while serial < stop:
+                # In a later view the tail may have grown or been sealed, and a chunk may have been packed or deleted.
+                chunk = node if self._first_view and not node.packed else self.chunk_from(serial, len(chosen))
+                if chunk and chunk.serial == serial:
+                    rows = self.samples(chunk, chosen).part(slice(stop - serial))
+                    serial += len(rows.times)
+                else:
+                    rows, serial = (
+                        bad_rows(np.array([node.first if serial == node.serial else node.last]), len(chosen)),
+                        stop,
+                    )
+                yield rows.part((rows.times >= start) & (rows.times <= end))
 
-    def chunk_from(self, serial: int) -> Node | None:
-        """The chunk that holds this row or, if that has been deleted, the next."""
-        chunks = f"{_NODES} WHERE level = 0 AND pruned = 0 AND serial"
-        before = self._query(f"{chunks} <= ? ORDER BY serial DESC LIMIT 1", (serial,))
-        after = self._query(f"{chunks} > ? ORDER BY serial LIMIT 1", (serial,))
-        nodes = [*map(Node._make, (*before, *after)), *self._tail]
-        return next((node for node in nodes if node.serial + node.fill > serial), None)
+    def chunk_from(self, serial: int, width: int | None = None) -> Node | None:
+        """The chunk that holds this row or, if that has been deleted, the next.
+
+        Of a packed quarter of an hour it is the part from this row on that is read at once, for `width` tags or all.
+        """
+        nodes = list(self._tail)
+        for level, way in ((0, WHOLE), (LASTING, PACKED)):
+            chunks = f"{_NODES} WHERE level = {level} AND pruned = {way} AND serial"
+            nodes += (Node(*row) for row in self._query(f"{chunks} <= ? ORDER BY serial DESC LIMIT 1", (serial,)))
+            nodes += (Node(*row) for row in self._query(f"{chunks} > ? ORDER BY serial LIMIT 1", (serial,)))
+        node = min(
+            (node for node in nodes if node.serial + node.fill > serial), key=lambda node: node.serial, default=None
+        )
+        if not (node and node.packed):
+            return node
+        width = width or self._query("SELECT width FROM layouts WHERE id = ?", (node.layout,)).fetchone()[0]
+        skip = max(serial - node.serial, 0)
+        return node._replace(
+            serial=node.serial + skip, fill=min(node.fill - skip, _MOST_VALUES_READ // (width or 1) + 1), skip=skip
+        )
 
     def stretches(self, chosen: Sequence[Series], edges: np.ndarray, width: float) -> Stretches:
         """From just before the first edge to just after the last, none wider than `width` nor across an edge.
@@ -213,22 +250,30 @@ class Reader:
         start, end = edges[0] - self.hold, edges[-1] + self.hold
         nodes, whole, opened = self._cover(_level_for(width), start, end), [], []
         while nodes:
-            spans = np.searchsorted(edges, [node[-2:] for node in nodes], "right")
+            spans = np.searchsorted(edges, [(node.first, node.last) for node in nodes], "right")
             parents = []
             for node, across in zip(nodes, (spans[:, 0] != spans[:, 1]).tolist(), strict=True):
-                if node.pruned or not (across or node.is_tail or width < WIDTHS[0]):
+                if node.pruned or not (across or node.is_tail or width < WIDTHS[node.level]):
                     whole.append(node)
                 else:
-                    (parents if node.level else opened).append(node)
+                    (opened if node.has_samples else parents).append(node)
             nodes = self.children(parents, start, end)
 
-        rows = joined([self.samples(node, chosen) for node in opened], len(chosen))
         heads = np.array([(node.serial, node.first, node.last) for node in whole]).reshape(-1, 3)
-        serials = np.concatenate([heads[:, 0], *(node.serial + np.arange(node.fill) for node in opened)])
-        order = serials.argsort()
-        stored, fresh = self.rollups(whole, chosen), rollups.of_samples(rows)
-        fields = (np.concatenate([stored[:, place], field])[order] for place, field in enumerate(fresh))
-        first, last = (np.concatenate([heads[:, place], rows.times])[order] for place in (1, 2))
+        parts = [(*heads.T, *self.rollups(whole, chosen).swapaxes(0, 1))]
+        for node in opened:
+            rows = self.samples(node, chosen)
+            if node.packed and width >= WIDTHS[0]:  # it has lost its finer roll-ups
+                runs = rows.times // WIDTHS[_level_for(width)] + np.searchsorted(edges, rows.times, "right")
+                firsts = np.flatnonzero(np.diff(runs, prepend=-1))
+                lasts = np.append(firsts[1:], node.fill) - 1
+                parts.append(
+                    (node.serial + firsts, rows.times[firsts], rows.times[lasts], *rollups.of_runs(rows, firsts))
+                )
+            else:
+                parts.append((node.serial + np.arange(node.fill), rows.times, rows.times, *rollups.of_samples(rows)))
+        order = np.concatenate([part[0] for part in parts]).argsort()
+        first, last, *fields = (np.concatenate(field)[order] for field in list(zip(*parts, strict=True))[1:])
         return Stretches(first, last, Rollups(*fields))
 
     def coarsest(self, start: float, end: float) -> list[Node]:
@@ -244,17 +289,22 @@ class Reader:
         if chunk.is_tail:
             slots = [chosen[place].slots[chunk.layout] for place in present]
             pieces = self._query("SELECT content, count FROM tail ORDER BY serial")
-            tail = joined([samples.unpack_rows(content, count, slots) for content, count in pieces])
-            rows = bad_rows(tail.times, len(chosen))
-            rows.values[:, present], rows.uncertain[:, present] = tail.values, tail.uncertain
+            found = tail.rows_of([tail.unpack_piece(*row) for row in pieces], np.array(slots, int))
+            rows = bad_rows(found.times, len(chosen))
+            rows.values[:, present], rows.uncertain[:, present] = found.values, found.uncertain
             return rows
 
-        def piece(group: int) -> bytes:
-            return self._query("SELECT content FROM samples WHERE id = ?", (chunk.id * PIECES + group,)).fetchone()[0]
+        def piece(group: int, columns: Sequence[int]) -> tuple[np.ndarray, ...]:
+            (content,) = self._query(
+                "SELECT content FROM samples WHERE id = ?", (chunk.id * PIECES + group,)
+            ).fetchone()
+            return tuple(
+                each[chunk.skip : chunk.skip + chunk.fill] for each in samples.unpack(content, chunk.fill, columns)
+            )
 
-        rows = bad_rows(samples.unpack(piece(TIMES), chunk.fill)[0][:, 0], len(chosen))
+        rows = bad_rows(piece(TIMES, [0])[0][:, 0], len(chosen))
         for group, (places, columns) in _by_group(chosen, chunk.layout).items():
-            rows.values[:, places], rows.uncertain[:, places] = samples.unpack(piece(group), chunk.fill, columns)
+            rows.values[:, places], rows.uncertain[:, places] = piece(group, columns)
         return rows
 
     def rollups(self, nodes: Sequence[Node], chosen: Sequence[Series]) -> np.ndarray:
@@ -275,10 +325,12 @@ class Reader:
 
     def _cover(self, level: int, start: float, end: float) -> list[Node]:
         """The nodes of one level, with finer ones where it is not yet made and coarser ones where it is gone."""
-        nodes = self._nodes(level, False, start, end) + self._roots(level, start, end)
-        return nodes + self._nodes(LASTING, True, start, end) if level <= LASTING else nodes
+        nodes = self._nodes(level, WHOLE, start, end) + self._roots(level, start, end)
+        for way in (PRUNED, PACKED) if level <= LASTING else ():
+            nodes += self._nodes(LASTING, way, start, end)
+        return nodes
 
-    def _nodes(self, level: int, pruned: bool, start: float, end: float, limit: str = "") -> list[Node]:
+    def _nodes(self, level: int, pruned: int, start: float, end: float, limit: str = "") -> list[Node]:
         query = f"{_NODES} WHERE level = ? AND pruned = ? AND first BETWEEN ? AND ? AND last >= ? {limit}"
         return list(map(Node._make, self._query(query, (level, pruned, start - WIDTHS[level] - 1, end, start))))
 

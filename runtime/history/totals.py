@@ -101,7 +101,7 @@ def _points(reader: Reader, series: Series, edges: np.ndarray, start: float) -> 
         across = np.searchsorted(cuts, first, "left") != np.searchsorted(cuts, last, "left")
         within = (last > edges[0]) & (first <= edges[-1])
         odd = ~_only_counts(rolled) & (last >= near[0]) & (first <= near[1])
-        chunk = np.array([node.level == 0 for node in nodes])
+        chunk = np.array([node.has_samples for node in nodes])
         for wish in (odd & within, odd & ~within, within & (rolled.good > 0) & (rolled.good < fill)):
             # Hours are always worth it: a meter that is reset each day must not be judged by whole days.
             if np.count_nonzero(wish) > _MOST_OPENED or fill[wish & chunk].sum() > _MOST_SAMPLES:
@@ -115,9 +115,12 @@ def _points(reader: Reader, series: Series, edges: np.ndarray, start: float) -> 
                 Rollups(*(field[whole] for field in rolled)), serials[whole], first[whole], last[whole], fill[whole]
             )
         )
-        chosen = [node for node, wanted in zip(nodes, opened, strict=True) if wanted]
-        parts += [_of_samples(reader, series, node) for node in chosen if not node.level]
-        nodes = reader.children([node for node in chosen if node.level], -math.inf, math.inf)
+        plain = (_only_counts(rolled) & (rolled.good == fill)).tolist()
+        chosen = [(node, counts) for node, wanted, counts in zip(nodes, opened, plain, strict=True) if wanted]
+        parts += [
+            _of_samples(reader, series, node, cuts if counts else None) for node, counts in chosen if node.has_samples
+        ]
+        nodes = reader.children([node for node, _ in chosen if not node.has_samples], -math.inf, math.inf)
     if not parts:
         return _Points(*[np.empty(0)] * len(_Points._fields)), replaced
     points = _Points(*map(np.concatenate, zip(*parts, strict=True)))
@@ -134,11 +137,17 @@ def _only_counts(rolled: Rollups) -> np.ndarray:
         return (rolled.good == 0) | (plain & (first >= 0.8 * last)) | (rolled.low == rolled.high)
 
 
-def _of_samples(reader: Reader, series: Series, chunk: Node) -> _Points:
+def _of_samples(reader: Reader, series: Series, chunk: Node, cuts: np.ndarray | None) -> _Points:
+    """With `cuts`, the meter only counts on here, so the samples beside those and at the ends tell all."""
     rows = reader.samples(chunk, [series])
-    count = len(rows.times)
-    fixed = np.ones(count, bool), np.full(count, np.nan), rows.uncertain[:, 0], np.zeros(count)
-    return _Points(chunk.serial + np.arange(count), rows.times, rows.values[:, 0], *fixed)
+    kept = np.arange(count := len(rows.times))
+    if cuts is not None:
+        after = np.flatnonzero(np.diff(np.searchsorted(cuts, rows.times, "left"))) + 1
+        kept = np.unique(np.concatenate([[0, count - 1], after - 1, after]))
+    times, exact = rows.times[kept], np.diff(kept, prepend=-1) == 1
+    known = np.where(exact, np.nan, np.diff(times, prepend=times[0]))
+    uncertain = np.diff(rows.uncertain[:, 0].cumsum()[kept], prepend=0) > 0
+    return _Points(chunk.serial + kept, times, rows.values[kept, 0], exact, known, uncertain, np.zeros(len(kept)))
 
 
 def _of_rollups(rolled: Rollups, serials: np.ndarray, first: np.ndarray, last: np.ndarray, fill: np.ndarray) -> _Points:

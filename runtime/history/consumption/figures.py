@@ -10,6 +10,7 @@ import numpy as np
 from ....config.services.dashboard import ReportedMeter
 from ....core.errors import InputError
 from ....core.settings import TagName
+from ....core.units import METERED_UNITS
 from ..reader import Reader, UnknownTag
 from ..stored_plant import StoredSettings
 from ..totals import Use, use
@@ -17,7 +18,6 @@ from .periods import Period
 
 Kind = Literal["meter", "ratio", "cost", "co2", "degree-days", "per-degree-day"]
 MOST_METERS = 100
-_METERED_UNITS = ("Wh", "kWh", "MWh", "GWh", "MJ", "GJ", "Gcal", "m3")
 _WHOLE = 0.95  # of a span that must have data, for it to count as whole
 _FEWEST_DEGREE_DAYS = 1.0  # a day; with fewer, the weather does not decide the use
 
@@ -90,7 +90,7 @@ def _meters(reader: Reader, settings: StoredSettings) -> list[str]:
     dashboard = settings.dashboard
     if not (listed := [*dashboard.energy, *dashboard.report.meters]):
         newest = reader.layout(reader.state.layout)
-        metered = [each.name for each in newest if each.unit in _METERED_UNITS and not each.name.startswith("sim.")]
+        metered = [each.name for each in newest if each.unit in METERED_UNITS and not each.name.startswith("sim.")]
         listed = [*settings.counted, *metered][:MOST_METERS]
     return [name for name in dict.fromkeys(listed) if name != dashboard.report.degree_days]
 

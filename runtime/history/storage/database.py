@@ -11,13 +11,15 @@ from typing import Any
 from ....core.errors import InputError
 
 FILE_NAME = "history.sqlite"
-HISTORY_VERSION = 1
+HISTORY_VERSION = 2
 _APPLICATION = int.from_bytes(b"HLOP")
 
 #: The seconds that a node of each level covers, counted from 1970. Level 0 is a chunk.
 WIDTHS = (60, 300, 900, 3600, 4 * 3600, 86400)
 #: Nodes of this level and above outlast their samples.
 LASTING = 2
+#: A lasting node's `pruned`: its samples are in its chunks, are gone, or are packed into itself.
+WHOLE, PRUNED, PACKED = range(3)
 #: So many neighbouring slots are compressed together.
 GROUP = 16
 #: A piece's id is its node's id times this, plus its group. A chunk's times are its last piece.
@@ -53,7 +55,14 @@ _SCHEMA = f"""
     CREATE TABLE recording (offset INTEGER PRIMARY KEY, content BLOB NOT NULL);
     CREATE TABLE segments (offset INTEGER PRIMARY KEY, time REAL NOT NULL);
     PRAGMA application_id = {_APPLICATION};
-    PRAGMA user_version = {HISTORY_VERSION};
+    PRAGMA user_version = 1;
+    COMMIT;
+"""
+# Format 2 adds kinds of piece, each of which starts with its own mark. So what format 1 stored stays as it is.
+_TO_FORMAT_2 = """
+    BEGIN;
+    CREATE TABLE computed (layout INTEGER PRIMARY KEY, slots TEXT NOT NULL);
+    PRAGMA user_version = 2;
     COMMIT;
 """
 
@@ -96,6 +105,8 @@ def open_to_write(path: Path) -> sqlite3.Connection:
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8000000;"
             "PRAGMA secure_delete = OFF;" + _SCHEMA * empty
         )
+        if database.execute("PRAGMA user_version").fetchone() == (1,):
+            database.executescript(_TO_FORMAT_2)
         cleanup.pop_all()
     return database
 
@@ -135,7 +146,7 @@ def _is_empty(database: sqlite3.Connection, path: Path) -> bool:
     )
     if version > HISTORY_VERSION:
         raise InputError(
-            f"{path} was written by a newer heatloop, in format {version}; this one reads format {HISTORY_VERSION}"
+            f"{path} was written by a newer heatloop, in format {version}; this one reads up to {HISTORY_VERSION}"
         )
     if tables and application != _APPLICATION:
         raise NotAHistory(f"{path} is not a heatloop history")

@@ -15,13 +15,14 @@ import numpy as np
 from ....config import Plant
 from ....core.frames import Event, Frame
 from ....core.units import format_duration
+from ...scan.packing import ReceivedFrame
 from ...scan.tape import TapedFrame
 from ..recording import keep_in_history
-from . import tree
+from . import ageing, tail, tree
 from .database import FILE_NAME, WIDTHS, State, open_to_write, storable
-from .samples import Rows, bad_rows, joined, pack_rows, unpack_rows
+from .samples import Rows, bad_rows
 
-_MOST_VALUES_A_CHUNK = 1_000_000
+_MOST_VALUES_A_CHUNK = 1_000_000  # of the tags that move
 _SLOWEST_SIMULATION = 0.1  # times real time
 _GAP_STARTS = 0.001  # s after the last sample
 _LONGEST_DIFFERENCE = 4000  # characters of a changed plant file that are journalled
@@ -38,7 +39,9 @@ class Store:
         self._plant, self._run, self._limits = plant, run, plant.settings.history
         #: The longest time between two rows that is not a gap.
         self._hold = max(3 * plant.period / (_SLOWEST_SIMULATION if simulated else 1), 2.0)
-        self._label_slots = [slot for slot, tag in enumerate(plant.tags) if tag.kind == "label"]
+        self._label_slots = np.flatnonzero([tag.kind == "label" for tag in plant.tags])
+        self._labels: Sequence[Any] = ()  # the last frame's, and their codes
+        self._label_codes = np.empty(0)
         bands = {plant.slots[name]: band for name, band in self._limits.deadband.items()}
         self._banded = [slot for slot in bands if plant.tags[slot].kind == "number"]
         self._bands = np.array([bands[slot] for slot in self._banded])
@@ -50,11 +53,12 @@ class Store:
             self.state = State.load(self.database)
             labels = f"SELECT text, code FROM labels ORDER BY code DESC LIMIT {_MOST_LABELS_REMEMBERED // 2}"
             self._codes: dict[Any, float] = dict(self.database.execute(labels))
-            self._tail = [unpack_rows(*row) for row in self.database.execute("SELECT content, count FROM tail")]
+            pieces = self.database.execute("SELECT content, count FROM tail ORDER BY serial")
+            self._tail = [tail.unpack_piece(*row) for row in pieces]
         except BaseException:
             self.close()
             raise
-        self._codes[None] = np.nan
+        self._last_row: np.ndarray | None = None  # the tail's, if this store wrote it
 
     def close(self) -> None:
         self.database.close()
@@ -78,6 +82,11 @@ class Store:
             for note in unwritten:
                 self._journal(*note)
             state.save(self.database)
+        if frames and state.ran > self._limits.thin_after:
+            with self.database:
+                ageing.pack_oldest(
+                    self.database, self._limits, state, self._wanted_from(), len(frames) * len(self._plant.tags)
+                )
         if self._sealed:
             self._sealed = False
             self._keep_limits()
@@ -86,7 +95,9 @@ class Store:
         """Each note is taken and journalled before the first frame that is later."""
         state, width = self.state, len(self._plant.tags)
         rows = self._rows([frame for frame in frames if len(frame.values) == width])
-        room = max(_MOST_VALUES_A_CHUNK // width, 2) - sum(len(part.times) for part in self._tail)
+        room = max(_MOST_VALUES_A_CHUNK // width, 2) * (
+            sum(piece.values.size for piece in self._tail[1:]) < _MOST_VALUES_A_CHUNK
+        )
         begin = end = 0  # the rows that have yet to join the tail
         for frame in frames:
             while notes and notes[0][0] <= frame.stamp:
@@ -100,7 +111,7 @@ class Store:
                 if not state.serial:
                     state.first = stamp
                 elif gap or full or state.layout != self._layout:
-                    self._tail += [rows.part(slice(begin, end))] * (end > begin)
+                    self._extend_tail(rows.part(slice(begin, end)))
                     self._seal(stamp, gap)
                     begin, room = end, max(_MOST_VALUES_A_CHUNK // width, 2)
                 state.ran += 0.0 if gap else step
@@ -109,10 +120,17 @@ class Store:
                 end += 1
             for event in frame.events:
                 self._journal(frame.stamp, event)
-        if count := end - begin:
-            self._tail.append(rows.part(slice(begin, end)))
-            packed = pack_rows(self._tail[-1])
-            self.database.execute("INSERT INTO tail VALUES (?, ?, ?)", (state.serial - count, count, packed))
+        serial = state.serial - (end - begin)
+        for piece in self._extend_tail(rows.part(slice(begin, end))):
+            self.database.execute("INSERT INTO tail VALUES (?, ?, ?)", (serial, len(piece.times), tail.pack(piece)))
+            serial += len(piece.times)
+
+    def _extend_tail(self, rows: Rows) -> list[tail.Piece]:
+        if not len(rows.times):
+            return []
+        pieces, self._last_row = tail.pieces_of(rows, self._last_row), rows.values[-1].copy()
+        self._tail += pieces
+        return pieces
 
     def _record(self, frames: Sequence[Frame]) -> None:
         ours = (frame for frame in frames if len(frame.values) == len(self._plant.tags))
@@ -124,35 +142,47 @@ class Store:
         state, step = self.state, next_time - self.state.last
         if gap:
             begins = state.last + (_GAP_STARTS if step < 0 else min(_GAP_STARTS, step / 2))
-            self._tail.append(bad_rows(np.array([begins]), self._tail[0].values.shape[1]))
+            self._extend_tail(bad_rows(np.array([begins]), len(self._tail[0].slots)))
             state.serial += 1
             cause = "The clock went back by" if step < 0 else "There are no samples for"
             self._journal(next_time, Event("system", "history", "gap", f"{cause} {format_duration(abs(step))}"))
-        rows = joined(self._tail)
-        tree.add_chunk(self.database, rows, state.layout, state.serial - len(rows.times), state.ran)
+        count = sum(len(piece.times) for piece in self._tail)
+        tree.add_chunk(self.database, self._tail, state.layout, state.serial - count, state.ran)
         tree.roll_up(self.database, next_time if step >= 0 and state.layout == self._layout else None)
         self.database.execute("DELETE FROM tail")
-        self._tail, self._sealed, state.first = [], True, next_time
+        self._tail, self._last_row, self._sealed, state.first = [], None, True, next_time
 
-    def _rows(self, frames: Sequence[Frame]) -> Rows:
-        cells = np.array([frame.values for frame in frames], object).reshape(len(frames), len(self._plant.tags))
-        labels = cells[:, self._label_slots].ravel().tolist()
-        if len(self._codes) > _MOST_LABELS_REMEMBERED:  # a tag of free text may never repeat itself
-            self._codes = {None: np.nan}
-        for label in sorted(set(labels).difference(self._codes)):
+    def _code_of(self, label: str | None) -> float:
+        if label is None:
+            return np.nan
+        if label not in self._codes:
+            if len(self._codes) > _MOST_LABELS_REMEMBERED:  # a tag of free text may never repeat itself
+                self._codes.clear()
             added = self.database.execute("INSERT INTO labels (text) VALUES (?)", (storable(label),))
             self._codes[label] = added.lastrowid or 0
-        codes = np.fromiter(map(self._codes.__getitem__, labels), object, len(labels))
-        cells[:, self._label_slots] = codes.reshape(len(frames), len(self._label_slots))
-        values, uncertain = cells.astype(float), np.zeros(cells.shape, bool)
+        return self._codes[label]
+
+    def _rows(self, frames: Sequence[Frame]) -> Rows:
+        values = np.empty((len(frames), len(self._plant.tags)))
+        uncertain = np.zeros(values.shape, bool)
         for row, frame in enumerate(frames):
+            if isinstance(frame, ReceivedFrame):
+                values[row], labels = frame.row, frame.labels
+            else:
+                cells = np.array(frame.values, object)
+                labels, cells[self._label_slots] = cells[self._label_slots].tolist(), None
+                values[row] = cells
+            if labels is not self._labels and labels != self._labels:
+                self._labels, self._label_codes = labels, np.array([self._code_of(label) for label in labels])
+            values[row, self._label_slots] = self._label_codes
             if frame.uncertain:
-                uncertain[row, list(frame.uncertain)] = True
+                slots = list(frame.uncertain)
+                uncertain[row, slots] = ~np.isnan(values[row, slots])
         for row in values if self._banded else ():
             new = row[self._banded]
             with np.errstate(over="ignore"):
                 row[self._banded] = self._held = np.where(abs(new - self._held) <= self._bands, self._held, new)
-        return Rows(np.array([frame.stamp for frame in frames], float), values, uncertain & ~np.isnan(values))
+        return Rows(np.array([frame.stamp for frame in frames], float), values, uncertain)
 
     def _journal(self, time: float, event: Event) -> None:
         details = {key: storable(value) if isinstance(value, str) else value for key, value in asdict(event).items()}
@@ -164,13 +194,15 @@ class Store:
     def _find_layout(self) -> int:
         """The id of this list of tags. It is the newest, so that a tag's newest layout gives its present unit."""
         tags = [(tag.name, slot, tag.kind, tag.unit) for slot, tag in enumerate(self._plant.tags)]
-        digest = hashlib.sha256(json.dumps([self._hold, tags]).encode()).hexdigest()
+        computed = json.dumps(ageing.computed_slots(self._plant))
+        digest = hashlib.sha256(json.dumps([self._hold, tags, computed]).encode()).hexdigest()
         newest = self.database.execute("SELECT id, digest FROM layouts ORDER BY id DESC LIMIT 1").fetchone() or (0, "")
         if newest[1] == digest:
             return newest[0]
         layout = newest[0] + 1
         self.database.execute("INSERT INTO layouts VALUES (?, ?, ?, ?)", (layout, digest, len(tags), self._hold))
         self.database.executemany(f"INSERT INTO tags VALUES (?, {layout}, ?, ?, ?)", tags)
+        self.database.execute("INSERT INTO computed VALUES (?, ?)", (layout, computed))
         return layout
 
     def _note_plant(self, time: float) -> None:
@@ -190,11 +222,13 @@ class Store:
             difference = "\n".join(lines)[:_LONGEST_DIFFERENCE]
             self._journal(time, Event("system", "plant file", "changed", difference))
 
+    def _wanted_from(self) -> int:
+        """The serial of the first row that the export has yet to send."""
+        return self.state.export.get("serial", 0) if self._plant.settings.export else self.state.serial
+
     def _keep_limits(self) -> None:
-        exporting = self._plant.settings.export is not None
-        wanted_from = self.state.export.get("serial", 0) if exporting else self.state.serial
         with self.database:
-            tree.cut_back(self.database, self._limits, self.state, wanted_from)
+            tree.cut_back(self.database, self._limits, self.state, self._wanted_from())
         if (spare := self.database.execute("PRAGMA freelist_count").fetchone()[0]) > _SPARE_PAGES:
             self.database.executescript(f"PRAGMA incremental_vacuum({min(spare - _SPARE_PAGES, 20_000)})")
 

@@ -1,29 +1,33 @@
 """Growing the tree of chunks and roll-ups, and cutting it back."""
 
 import sqlite3
+from collections.abc import Sequence
 
 import numpy as np
 
 from ....config.services.history import History
-from . import rollups, samples
-from .database import GROUP, LASTING, PIECES, TIMES, WIDTHS, State, pieces_of
+from . import rollups, samples, tail
+from .database import GROUP, LASTING, PACKED, PIECES, PRUNED, TIMES, WHOLE, WIDTHS, State, pieces_of
 from .rollups import Rollups
-from .samples import Rows
+from .tail import Piece
 
+_VALUES_AT_ONCE = 150_000
 _MOST_CUTS = 24  # at a time, so that lowering a limit does not hold up the writing
 _LASTING_SHARE = 0.25  # of the size limit, for roll-ups and the journal, before the oldest of them go
 _ENTRY_OVERHEAD = 60  # bytes that a journal entry takes beside its texts
 
 
-def add_chunk(database: sqlite3.Connection, rows: Rows, layout: int, serial: int, ran: float) -> None:
-    fields = rollups.merged(rollups.of_samples(rows))
-    node = _add_node(database, fields, 0, layout, serial, len(rows.times), rows.times[0], rows.times[-1], ran)
-    pieces = [
-        (node * PIECES + group, samples.pack(rows.values[:, slots], rows.uncertain[:, slots]))
-        for group, slots in enumerate(_groups(rows.values.shape[1]))
-    ]
-    pieces.append((node * PIECES + TIMES, samples.pack(rows.times[:, None])))
-    database.executemany("INSERT INTO samples VALUES (?, ?)", pieces)
+def add_chunk(database: sqlite3.Connection, pieces: Sequence[Piece], layout: int, serial: int, ran: float) -> None:
+    times, width = np.concatenate([piece.times for piece in pieces]), len(pieces[0].slots)
+    node = _add_node(database, 0, layout, serial, len(times), times[0], times[-1], ran)
+    insert = "INSERT INTO samples VALUES (?, ?)"
+    for groups in _slabs(width, len(times)):
+        rows = tail.rows_of(pieces, np.arange(groups.start * GROUP, min(groups.stop * GROUP, width)))
+        _add_rollups(database, node, groups, rollups.of_chunk(rows))
+        database.executemany(
+            insert, enumerate(samples.pack(rows.values, rows.uncertain, GROUP), node * PIECES + groups.start)
+        )
+    database.execute(insert, (node * PIECES + TIMES, *samples.pack(times[:, None], np.zeros((len(times), 1), bool), 1)))
 
 
 def roll_up(database: sqlite3.Connection, next_time: float | None) -> None:
@@ -37,28 +41,36 @@ def roll_up(database: sqlite3.Connection, next_time: float | None) -> None:
         if next_time is not None and first // width == next_time // width:
             return
         children = database.execute(f"SELECT id {orphans} ORDER BY serial", (level - 1,)).fetchall()
-        parts = np.stack([_rollup_of(database, child) for (child,) in children], axis=1)
-        parent = _add_node(database, rollups.merged(Rollups(*parts)), level, layout, serial, count, first, last, ran)
+        parent = _add_node(database, level, layout, serial, count, first, last, ran)
+        (slots,) = database.execute("SELECT width FROM layouts WHERE id = ?", (layout,)).fetchone()
+        for groups in _slabs(slots, len(children) * rollups.FIELDS):
+            parts = np.stack([_rollup_of(database, child, groups) for (child,) in children], axis=1)
+            _add_rollups(database, parent, groups, rollups.merged(Rollups(*parts)))
         database.executemany(f"UPDATE nodes SET parent = {parent} WHERE id = ?", children)
 
 
-def _groups(width: int) -> list[slice]:
-    return [slice(first, first + GROUP) for first in range(0, width, GROUP)]
+def _slabs(width: int, depth: int) -> list[range]:
+    """The groups, a few at a time, so that a large plant needs no large arrays."""
+    groups, step = range(-(-width // GROUP)), max(_VALUES_AT_ONCE // (depth * GROUP), 1)
+    return [groups[first : first + step] for first in groups[::step]]
 
 
-def _add_node(database: sqlite3.Connection, fields: np.ndarray, *columns: float) -> int:
-    packed = [rollups.pack(fields[:, slots]) for slots in _groups(fields.shape[1])]
-    node = database.execute(
-        "INSERT INTO nodes (level, layout, serial, count, first, last, ran, rollup_bytes) VALUES (?,?,?,?,?,?,?,?)",
-        (*columns, sum(map(len, packed))),
-    ).lastrowid
+def _add_node(database: sqlite3.Connection, *columns: float) -> int:
+    names = "level, layout, serial, count, first, last, ran, rollup_bytes"
+    node = database.execute(f"INSERT INTO nodes ({names}) VALUES (?,?,?,?,?,?,?,0)", columns).lastrowid
     assert node
-    database.executemany("INSERT INTO rollups VALUES (?, ?)", enumerate(packed, node * PIECES))
     return node
 
 
-def _rollup_of(database: sqlite3.Connection, node: int) -> np.ndarray:
-    pieces = database.execute("SELECT content FROM rollups WHERE id BETWEEN ? AND ? ORDER BY id", pieces_of(node))
+def _add_rollups(database: sqlite3.Connection, node: int, groups: range, fields: np.ndarray) -> None:
+    packed = [rollups.pack(fields[:, first : first + GROUP]) for first in range(0, fields.shape[1], GROUP)]
+    database.executemany("INSERT INTO rollups VALUES (?, ?)", enumerate(packed, node * PIECES + groups.start))
+    database.execute("UPDATE nodes SET rollup_bytes = rollup_bytes + ? WHERE id = ?", (sum(map(len, packed)), node))
+
+
+def _rollup_of(database: sqlite3.Connection, node: int, groups: range) -> np.ndarray:
+    ids = node * PIECES + groups[0], node * PIECES + groups[-1]
+    pieces = database.execute("SELECT content FROM rollups WHERE id BETWEEN ? AND ? ORDER BY id", ids)
     return np.hstack([rollups.unpack(piece)[0] for piece in pieces])
 
 
@@ -72,7 +84,10 @@ def cut_back(database: sqlite3.Connection, limits: History, state: State, wanted
     oldest = "SELECT id, serial + count, ran FROM nodes WHERE {} ORDER BY serial LIMIT 1".format
     for _ in range(_MOST_CUTS):
         root = database.execute(oldest("parent IS NULL")).fetchone()
-        whole = database.execute(oldest(f"level = {LASTING} AND pruned = 0")).fetchone()
+        packed, whole = (
+            database.execute(oldest(f"level = {LASTING} AND pruned = {way}")).fetchone() for way in (PACKED, WHOLE)
+        )
+        whole = packed or whole
         if root is None:
             break
         too_large = bytes_used(database) - recording_bytes(database) > limits.size
@@ -82,20 +97,21 @@ def cut_back(database: sqlite3.Connection, limits: History, state: State, wanted
             kept = "SELECT id FROM journal WHERE serial >= ? ORDER BY id LIMIT 1"
             database.execute(f"DELETE FROM journal WHERE id < coalesce(({kept}), 1 << 62)", (root[1],))
         elif whole and (too_large or expired(whole, limits.keep)):
-            _delete_children(database, whole[0])
-            database.execute("UPDATE nodes SET pruned = 1 WHERE id = ?", whole[:1])
+            delete_children(database, whole[0])
+            database.execute("DELETE FROM samples WHERE id BETWEEN ? AND ?", pieces_of(whole[0]))
+            database.execute("UPDATE nodes SET pruned = ? WHERE id = ?", (PRUNED, whole[0]))
         else:
             break
 
 
 def _delete(database: sqlite3.Connection, node: int) -> None:
-    _delete_children(database, node)
+    delete_children(database, node)
     for table in ("samples", "rollups"):
         database.execute(f"DELETE FROM {table} WHERE id BETWEEN ? AND ?", pieces_of(node))
     database.execute("DELETE FROM nodes WHERE id = ?", (node,))
 
 
-def _delete_children(database: sqlite3.Connection, node: int) -> None:
+def delete_children(database: sqlite3.Connection, node: int) -> None:
     for (child,) in database.execute("SELECT id FROM nodes WHERE parent = ?", (node,)).fetchall():
         _delete(database, child)
 

@@ -17,7 +17,7 @@ from heatloop.runtime.history import queries, sheets
 from heatloop.runtime.history.queries import read_tags
 from heatloop.runtime.history.reader import reading
 from heatloop.runtime.history.spans import Every
-from heatloop.runtime.history.storage import samples
+from heatloop.runtime.history.storage import aged, samples
 from heatloop.runtime.history.storage.store import Store
 from support import make_plant
 from support.history import DAY, HOUR, MIDNIGHT, TAGS, fill, frame, journal, totals, trend
@@ -28,8 +28,9 @@ SLOW = "tasks: {main: 30s}\n" + TAGS
 @given(arrays(float, array_shapes(min_dims=2, max_dims=2)), st.randoms())
 def test_packing_loses_no_bit(values, chance):
     uncertain = np.array([[chance.random() < 0.3 for _ in row] for row in values])
-    unpacked, doubted = samples.unpack(samples.pack(values, uncertain), len(values))
-    assert (unpacked.tobytes(), doubted.tolist()) == (values.tobytes(), uncertain.tolist())
+    for packed in (*samples.pack(values, uncertain, 16), aged.pack(values, uncertain, [False] * 16)):
+        unpacked, doubted = samples.unpack(packed, len(values))
+        assert (unpacked.tobytes(), doubted.tolist()) == (values.tobytes(), uncertain.tolist())
 
 
 @pytest.mark.parametrize("batch", [1, 7, 1000])
@@ -186,10 +187,10 @@ def test_the_size_limit_holds_and_the_newest_samples_stay(tmp_path):
 def test_a_newer_format_is_refused_and_left_as_it_is(tmp_path):
     fill(tmp_path, range(3))
     with contextlib.closing(sqlite3.connect(tmp_path / "history.sqlite")) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute("PRAGMA user_version = 3")
     before = (tmp_path / "history.sqlite").read_bytes()
     for use in (lambda: fill(tmp_path, range(3)), lambda: read_tags(tmp_path, ["temp"])):
-        with pytest.raises(InputError, match="newer heatloop, in format 2"):
+        with pytest.raises(InputError, match="newer heatloop, in format 3"):
             use()
     assert (tmp_path / "history.sqlite").read_bytes() == before
 
