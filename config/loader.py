@@ -56,11 +56,7 @@ def load_plant(plant: str | Path, *, needs_simulator: bool = True) -> Plant:
 
     Unless it `needs_simulator`, one that is not installed here is left out, with a warning.
     """
-    document = Document(find_plant(plant))
-    assemble(document)
-    for warning in look_beside(document.path, classes_named(document.tree)):
-        document.warn((), warning)
-    return plant_from(document, needs_simulator)
+    return plant_from(Document(find_plant(plant)), needs_simulator)
 
 
 def assemble(document: Document) -> None:
@@ -77,6 +73,8 @@ def assemble(document: Document) -> None:
 @no_full_collections()
 def plant_from(document: Document, needs_simulator: bool = True) -> Plant:
     assemble(document)
+    for warning in look_beside(document.path, classes_named(document.tree)) if document.on_disk else ():
+        document.warn((), warning)
     read_constants(document)
     sections = {section: _section(document, section) for section in SECTIONS}
     top = {key: value for key, value in document.tree.items() if key not in (*SECTIONS, "simulator", "constants")}

@@ -9,7 +9,7 @@ from ruamel.yaml import YAML
 from ...core.errors import InputError
 from ..plant import Plant
 from ..reading.document import path_below
-from ..reading.text import as_saved
+from ..reading.text import as_saved, packed
 from ..reading.yaml_tree import plain_spaces
 
 SCHEMA_FILE = "plant.schema.json"
@@ -23,6 +23,8 @@ def copy_of(plant: Plant, path: Path) -> dict[Path, str]:
     taken = any((path.parent / name).exists() or name == path.name for name in plant.included)
     folder = path.stem if taken else ""
     files = {path.parent / path_below(name): text for name, text in plant.files.items() if name not in plant.included}
+    beside = (each for each in plant.sources if each.path == plant.path.resolve().parent / each.name)
+    files |= {path.parent / source.name: packed(source.content) for source in beside}
     for name in plant.included:
         relative = Path(folder, name)
         files[path.parent / relative] = _with_schema(plant.files[name], len(relative.parts) - 1)

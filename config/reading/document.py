@@ -27,7 +27,7 @@ class Document:
     ) -> None:
         """`text` stands in for the file's content, and `files` for those beside it. If `sealed`, no other is read."""
         self._sealed = sealed
-        self.path = path
+        self.path, self.on_disk = path, text is None
         self.text = read_text(path, LARGEST_FILE) if text is None else text
         self._given = files or {}
         self.files: dict[str, str] = {}  # those that it names

@@ -6,7 +6,9 @@ import pytest
 
 from heatloop.config import load_plant
 from heatloop.config.editing.changes import compare, load_successor
+from heatloop.config.editing.copying import copy_of
 from heatloop.config.loader import bundled_plants
+from heatloop.config.reading.text import as_saved
 from heatloop.core.errors import InputError
 from heatloop.runtime.simulation.simulation import Simulation
 from support import HEAD, bundled, heatloop, make_plant
@@ -186,6 +188,11 @@ def test_each_plant_finds_the_modules_beside_it(site):
     first, second = site("first"), site("second", offset=10)
     (second.parent / "my_factor.py").write_text("FACTOR = 5")
     assert [Simulation(path)["a.out"] for path in (first, second, first)] == [2, 15, 2]
+
+
+def test_a_copy_of_a_plant_takes_its_modules(site, tmp_path):
+    files = copy_of(load_plant(site("site")), tmp_path / "copy.yaml")
+    assert as_saved(files[tmp_path / "my_factor.py"]) == b"FACTOR = 2" and tmp_path / "my_blocks.py" in files
 
 
 @pytest.mark.parametrize("edited", ["my_blocks.py", "my_factor.py"])
