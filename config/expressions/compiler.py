@@ -13,8 +13,8 @@ from .syntax import number_with_unit, parse
 from .terms import Term, alike, check_comparable, guards_of, unit_of_sum
 
 DEEPEST_EXPRESSION = 40
-FUNCTIONS = ("abs", "min", "max", "clamp", "count", *PARTIAL, "good", "uncertain", "fallback", "only")
-FUNCTIONS += ("previous", "alarm")
+_OF_QUALITY = ("good", "uncertain", "fallback", "only")
+FUNCTIONS = ("abs", "min", "max", "clamp", "count", *PARTIAL, *_OF_QUALITY, "previous", "alarm")
 _VALUES_TAKEN = {"min": (2, 99), "max": (2, 99), "clamp": (3, 3), "fallback": (2, 2), "only": (2, 2), "count": (1, 99)}
 _COMPARISONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 

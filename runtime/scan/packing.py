@@ -6,8 +6,8 @@ Each packed frame is whole in itself, so control may drop one, or send it again 
 import math
 import pickle
 import struct
-from collections.abc import Sequence
-from itertools import compress
+from collections.abc import Callable, Sequence
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from ...core.frames import Frame
@@ -32,23 +32,27 @@ class ReceivedFrame(TapedFrame):
     labels: tuple[str | None, ...]  # in the order of their slots
 
 
+def _picker(slots: list[int]) -> Callable[[Sequence[Any]], tuple[Any, ...]]:
+    return itemgetter(*slots) if len(slots) > 1 else lambda values: tuple(values[slot] for slot in slots)
+
+
 class Packer:
     def __init__(self, tags: Sequence[Tag]) -> None:
-        self._is_label = bytes(tag.kind == "label" for tag in tags)
-        self._is_number = bytes(tag.kind != "label" for tag in tags)
-        self._pack = struct.Struct(f"={sum(self._is_number)}d").pack
+        numbers = [slot for slot, tag in enumerate(tags) if tag.kind != "label"]
+        self._numbers_of, self._pack = _picker(numbers), struct.Struct(f"{len(numbers)}d").pack
+        self._labels_of = _picker([slot for slot, tag in enumerate(tags) if tag.kind == "label"])
         self._labels: tuple[Any, ...] | None = None
         self._packed_labels = self._numbers = b""
 
     def pack(self, frame: Frame, taped: Sequence[Any] = ()) -> PackedFrame:
-        values = frame.values
+        values = self._numbers_of(frame.values)
         try:
-            numbers = self._pack(*compress(values, self._is_number))
+            numbers = self._pack(*values)
         except struct.error:
-            numbers = self._pack(*[math.nan if each is None else each for each in compress(values, self._is_number)])
+            numbers = self._pack(*[math.nan if each is None else each for each in values])
         if numbers != self._numbers:  # else the frames that wait for the station share one copy
             self._numbers = numbers
-        if (labels := tuple(compress(values, self._is_label))) != self._labels:
+        if (labels := self._labels_of(frame.values)) != self._labels:
             self._labels, self._packed_labels = labels, pickle.dumps(labels, pickle.HIGHEST_PROTOCOL)
         packed = PackedFrame(frame.time, frame.stamp, (), *frame[3:])
         packed.numbers, packed.labels, packed.taped = self._numbers, self._packed_labels, taped
