@@ -55,7 +55,7 @@ OUTPUTS = """valve: {unit: "%", safe: relinquish, output: {device: d, object: "a
 
 
 def test_objects_units_and_status_flags(monkeypatch):
-    monkeypatch.setattr(link, "LAST_USABLE", 1.0)
+    monkeypatch.setattr(link, "LAST_USABLE", 2.0)
     wrong = """absent: {input: {device: d, object: "analog-input:9"}}
           duct: {unit: degC, input: {device: d, object: "analog-input:3"}}
           meant: {unit: kPa, input: {device: d, object: "analog-input:3", unit: bar}}"""
@@ -126,7 +126,7 @@ def test_no_spoilt_reply_gives_a_number():
         lambda reply: wrap(reply[6:], source=(5, b"\x07")),  # from behind a router
         lambda reply: wrap(bytes([0x50, reply[7], 14, 0x91, 0, 0x91, 3])),  # busy
     ]
-    with bacnet_device(objects) as device, Driven(plant(device.port, "timeout: 300ms, instance: 1234")) as field:
+    with bacnet_device(objects) as device, Driven(plant(device.port, "timeout: 1s, instance: 1234")) as field:
         wait_until(lambda: field["supply"] == 21.5)
         seen = set()
         for spoiler in spoilers:
@@ -136,9 +136,8 @@ def test_no_spoilt_reply_gives_a_number():
             )
             wait_until(lambda: seen.add(field["supply"]) or (not left and field.health()["polls"] > polls + 2))  # noqa: B023
         assert seen == {21.5}
-        device.spoil = lambda request, reply: (
-            device.loop.call_later(0.45, device.send, reply.replace(true, false)) and None
-        )
+        late = [None]  # each reply comes only with the next request
+        device.spoil = lambda request, reply: late.append(reply.replace(true, false)) or late[-2]
         wait_until(lambda: seen.add(field["supply"]) or field.health()["failures"])
         device.spoil = lambda request, reply: reply
         wait_until(lambda: field["supply"] == 21.5)

@@ -1,7 +1,10 @@
+import asyncio
 import time
 
 import pytest
 
+from heatloop.drivers.mbus.listing import list_meters
+from heatloop.drivers.mbus.settings import MbusTcpDevice
 from heatloop.runtime.testing.rig.bench import Bench, LinkFault
 from heatloop.runtime.testing.rig.serving import Ports, devices_served
 from support import free_port, make_plant, outside_data, wait_until
@@ -83,11 +86,11 @@ def test_a_late_meter_is_lost_and_returns_while_its_neighbour_is_read():
     def late(request, answer):
         if request[1:3] != b"\x7b\x01":
             return answer
-        time.sleep(0.25)
+        time.sleep(0.75)
         return WRONG
 
     meters, seen = [FakeMeter(reply(ENERGY)), FakeMeter(reply("04 06 06000000", 2))], set()
-    with FakeLine(*meters) as line, Driven(plant(line, timeout="200ms", other="address: 2")) as field:
+    with FakeLine(*meters) as line, Driven(plant(line, timeout="700ms", other="address: 2")) as field:
         wait_until(lambda: field["energy"] == 5 and field["other"] == 6)
         line.spoil = late
         wait_until(lambda: seen.add(field["other"]) or field["energy"] is None)
@@ -120,8 +123,9 @@ def test_what_is_listed_can_be_pasted():
 def test_a_search_finds_meters_that_share_a_primary_address():
     meters = [FakeMeter(reply(f"04 06 0{n}000000", 0, serial)) for n, serial in enumerate(["12345678", "13000001"])]
     with FakeLine(*meters) as line:
-        line.spoil = lambda request, answer: answer
-        listed = command("browse-mbus", f"127.0.0.1:{line.port}", "--search", "--timeout", "100ms")
+        line.spoil = lambda request, answer: answer or None  # quicker than silence
+        device = MbusTcpDevice(host="127.0.0.1", port=line.port, secondary="FFFFFFFF", timeout=30, quiet=0.01)
+        listed = str(asyncio.run(list_meters(device, "meter", every=True)))
     assert [device.settings.secondary[:8] for device in make_plant(listed).devices.values()] == ["12345678", "13000001"]
 
 

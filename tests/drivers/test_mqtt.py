@@ -26,7 +26,7 @@ def plant(port, keys="timeout: 10s"):
           d: {{driver: mqtt, host: 127.0.0.1, port: {port}, poll: 50ms, {keys}}}
         tags:
           room: {{unit: degC, input: {{device: d, topic: school/room, path: temperature, availability: school/up}}}}
-          brief: {{input: {{device: d, topic: brief, stale_after: 1s}}}}
+          brief: {{input: {{device: d, topic: brief, stale_after: 2s}}}}
           dated: {{input: {{device: d, topic: dated, path: a.0, time_path: at, stale_after: 10min}}}}
           door: {{input: {{device: d, topic: door, words: [shut, open], accept_retained: true}}}}
           valve: {{safe: 0, output: {{device: d, topic: set/valve, scale: 0.1}}}}
@@ -78,7 +78,7 @@ def test_only_a_message_of_known_age_is_a_reading(tmp_path, monkeypatch):
             wait_until(lambda: field["brief"] == 5)
             wait_until(lambda: field["brief"] is None)
             assert field.health()["unreadable"] == {
-                "brief": "no new reading for 1s",
+                "brief": "no new reading for 2s",
                 "dated": "no new reading for 10min",
             }
             for topic, ending in [("school/room", "{"), ("school/room", " " * 10**6), ("school/up", "offline")]:

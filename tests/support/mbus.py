@@ -38,7 +38,7 @@ class FakeMeter:
 
 
 class FakeLine(socketserver.ThreadingTCPServer):
-    """`spoil` may change what is sent for a request. Replies at once are combined as on the wire, where 0 wins."""
+    """`spoil` may change what is sent, or give None to hang up. Replies at once combine as on the wire: 0 wins."""
 
     allow_reuse_address = daemon_threads = True
 
@@ -61,4 +61,6 @@ class FakeLine(socketserver.ThreadingTCPServer):
                 assert request[-2:] == bytes([sum(body) % 256, 0x16])
                 self.requests.append(body)
                 together = zip_longest(*(meter.answer(body) for meter in self.meters), fillvalue=0xFF)
-                connection.sendall(self.spoil(request, bytes(reduce(int.__and__, each) for each in together)))
+                if (sent := self.spoil(request, bytes(reduce(int.__and__, each) for each in together))) is None:
+                    return
+                connection.sendall(sent)
