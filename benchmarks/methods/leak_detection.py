@@ -1,10 +1,12 @@
-"""Leaks in the simulated heat network under real weather, beside a plain make-up threshold. It takes three minutes."""
+"""Leaks in the unkind simulated network under real weather, beside a plain make-up threshold. It takes minutes."""
 
 import random
+from functools import partial
 from statistics import median
 
 from figures import Figure
 from support.plants.heat_network import district, leak_trial, rig_detection, sound_running, weather_on
+from support.plants.makeup import KINDS, Watched, log_minute
 
 FIRST_SEED = 7000  # the detector was developed on seeds below 300
 LEAK_FREE_SPELLS = (15, 100, 195)  # days of the year at which ten days of leak-free running begin
@@ -27,13 +29,32 @@ def measure():
         yield Figure(f"real leak-free pipe: {share:.1%} is found after", str(rig_detection(share)), "s")
 
     weather_on(0)  # skips here, if the data is absent
-    spells = [sound_running(FIRST_SEED + day, 10, day) for day in LEAK_FREE_SPELLS]
+    logs = {day: [] for day in LEAK_FREE_SPELLS}
+    spells = [sound_running(FIRST_SEED + day, 10, day, True, partial(log_minute, log)) for day, log in logs.items()]
     yield Figure("30 leak-free days: false alarms", sum(len(alarms) for alarms, _, _ in spells), at_most=0)
     yield Figure("30 leak-free days: most evidence", max(evidence for _, evidence, _ in spells), "% of the threshold")
     threshold = max(makeup for _, _, makeup in spells)
     yield Figure("lowest plain threshold that they do not cross", threshold, "kg/s")
 
+    yield from kinds_of_makeup(list(logs.values()))
     yield from leaks(threshold)
+
+
+def kinds_of_makeup(logs):
+    """The same days, as each kind of equipment would have metered them. A leak is added to the water that is needed."""
+    for name, kind in KINDS.items():
+        false_alarms, starts = 0, []
+        for seed, log in enumerate(logs):
+            watched = Watched(kind, FIRST_SEED + seed)
+            for day in range(9):
+                false_alarms += watched.detections(log[day * 1440 : (day + 1) * 1440])
+                if day % 2 == 0:
+                    starts.append((watched.copy(), log[(day + 1) * 1440 : (day + 2) * 1440]))
+            false_alarms += watched.detections(log[9 * 1440 :])
+        yield Figure(f"{name}: false alarms in 30 days", false_alarms, at_most=0)
+        sizes = [max(watched.smallest_found(log[: 60 * hours]) for watched, log in starts) for hours in (1, 6, 24)]
+        text = ", ".join(f"{size:.2f}" for size in sizes)
+        yield Figure(f"{name}: smallest leak found in 1, 6 and 24 h from each of {len(starts)} starts", text, "kg/s")
 
 
 def leaks(threshold):
@@ -41,7 +62,9 @@ def leaks(threshold):
     chance, placed, done = random.Random(FIRST_SEED), [], {size: [] for size in LEAKS}
     plan = [(size, chance.sample(range(1, 13), 12)) for size in LEAKS]
     for month in range(12):
-        run = district(seed=FIRST_SEED + 1000 + month, weather=weather_on(30 * month + chance.randrange(25)))
+        run = district(
+            seed=FIRST_SEED + 1000 + month, unkind=True, weather=weather_on(30 * month + chance.randrange(25))
+        )
         for size, sections in chance.sample(plan, len(plan)):
             case = sections[month], chance.choice(("supply", "return"))
             done[size].append((case, leak_trial(run, chance, size, *case, threshold, LONGEST)))

@@ -21,6 +21,7 @@ _SOURCE_LAG, _COLD_TEMP = 600.0, 20.0  # s, °C
 _DESIGN_PRESSURES = np.array([[700.0], [300.0]])  # kPa at the source
 _SEEPAGE_PRESSURE = 490.0  # kPa at which the background loss is as given
 _WARM_UP_HOUR = 18.0
+_WANDER_TIME = 86400.0  # s
 
 
 class HeatNetworkParameters(Settings):
@@ -32,6 +33,12 @@ class HeatNetworkParameters(Settings):
     """The most, in %, by which each section's true roughness and heat loss differ from the description."""
     dropouts: float = Field(2.0, ge=0, le=100)
     """How often in a day each metering point's link drops, for a quarter of an hour on average."""
+    seepage_wander: float = Field(0.0, ge=0, le=30)
+    """The standard deviation, in %, by which each consumer's seepage wanders from day to day."""
+    meter_curve: float = Field(0.0, ge=0, le=10)
+    """The most, in %, by which a flow meter's error at half its design flow differs from that at the whole."""
+    pipe_mismatch: float = Field(0.0, ge=0, le=90)
+    """The most, in %, by which each pipe's roughness differs from its section's."""
 
 
 class HeatNetwork(Simulator):
@@ -43,14 +50,19 @@ class HeatNetwork(Simulator):
 
     def build(self) -> None:
         network: Network = self.parameters.network
-        pipes, people, meters = np.random.default_rng([self.seed, 1]).spawn(3)
+        pipes, people, meters, self._chance = np.random.default_rng([self.seed, 1]).spawn(4)
         tree = self._tree = Tree(network)
         error = self.parameters.description_error / 100
         tree.roughness *= pipes.uniform(1 - error, 1 + error, tree.size)
         tree.conductance *= pipes.uniform(1 - error, 1 + error, tree.size)
+        mismatch = self.parameters.pipe_mismatch / 100
+        tree.roughness = tree.roughness * self._chance.uniform(1 - mismatch, 1 + mismatch, (2, tree.size))
+        self._wander = self._chance.normal(size=tree.size)  # of the seepage, in standard deviations
         self._mains = Mains(tree, network.ground_temp)
         self._consumers = Consumers(tree.design_draw, people)
         self._stations = Stations(self, network, tree, self.parameters.dropouts, meters)  # its sensors come first
+        if self.parameters.meter_curve:
+            self._stations.bend(self.parameters.meter_curve / 100, self._chance)
 
         self._outdoor = self.disturbance("outdoor_temp", -5, "Outdoor temperature", unit="degC", range=(-70, 60))
         self._outdoor_sensor = self.sensor("outdoor.temp", "degC", lag=60, noise=0.02, resolution=0.01)
@@ -111,10 +123,12 @@ class HeatNetwork(Simulator):
         mains, consumers, outdoor = self._mains, self._consumers, self._outdoor.value
         hour = self._hour = ((self._hour or 0.0) + dt / 3600) % 24
         self._supply_temp += (self._supply_setpoint.position - self._supply_temp) * -math.expm1(-dt / _SOURCE_LAG)
+        if self.parameters.seepage_wander:
+            kept = math.exp(-dt / _WANDER_TIME)
+            self._wander = kept * self._wander + math.sqrt(1 - kept**2) * self._chance.normal(size=len(self._wander))
         pipe_loss, drawn = np.zeros_like(mains.pressure), np.zeros_like(mains.pressure)
-        if (
-            not self.warming_up
-        ):  # the detector learns from a leak-free network; a fault set from the start opens at zero
+        # The detector learns from a leak-free network, so a fault that is set from the start opens at zero.
+        if not self.warming_up:
             pipe_loss = self._leak.step(dt, mains)
             self._flooding.step(mains)
             self._isolation.move_valves(mains)
@@ -144,6 +158,8 @@ class HeatNetwork(Simulator):
 
     def _seepage(self) -> np.ndarray:
         usual = self._tree.design_draw * self.parameters.background_loss / 100
+        if self.parameters.seepage_wander:
+            usual = usual * np.exp(self._wander * self.parameters.seepage_wander / 100)
         return usual / 2 * np.sqrt(self._mains.pressure / _SEEPAGE_PRESSURE)
 
     def _find_pressures(self) -> None:

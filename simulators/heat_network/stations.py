@@ -45,6 +45,12 @@ class Stations:
         self._offsets = np.array([*(_MOST_OFFSET[unit] for unit in units), 0]) * random.uniform(-1, 1, len(is_flow))
         self._noises = np.append(is_flow[:-1] * _FLOW_NOISE, _MAKEUP_NOISE)
         self._shown = np.full(len(is_flow), np.nan)
+        self._is_flow, self._curves = is_flow[:-1], None
+        self._design_flows = np.repeat(tree.beyond(tree.design_draw)[places], len(READINGS)) + 1e-9
+
+    def bend(self, most: float, random: np.random.Generator) -> None:
+        """Give each flow meter an error that grows as its flow falls."""
+        self._curves = self._is_flow * random.uniform(-most, most, len(self._is_flow))
 
     @property
     def sensors(self) -> list[Sensor]:
@@ -61,7 +67,10 @@ class Stations:
         """What reaches the control room, of what `sensors` read."""
         random, count = self._random, len(self._down_for)
         gains = self._gains + self._noises * random.normal(size=len(readings))
-        shown = np.round(np.array(readings, dtype=float) * gains + self._offsets, 3)
+        values = np.array(readings, dtype=float)
+        if self._curves is not None:
+            gains[:-1] += self._curves * (1 / np.maximum(np.abs(values[:-1]) / self._design_flows, 0.2) - 1)
+        shown = np.round(values * gains + self._offsets, 3)
         stuck = np.isfinite(self._shown) & [sensor.fault.value == "stuck" for sensor in self.sensors]
         self._shown = np.where(stuck, self._shown, shown)
 

@@ -98,7 +98,7 @@ def test_a_restart_while_temperatures_move_raises_no_alarm(offset):
 def test_a_leak_that_opens_while_the_make_up_meter_is_lost_is_not_blamed_on_a_station():
     run = district({"sim.leak.section": 7, "sim.leak.flow": 1})
     run.set("sim.makeup.flow.fault", "dropout")
-    assert raised_in(run, 120) == ["leak.signal_lost"]
+    assert raised_in(run, 120) == ["system.logic", "leak.signal_lost"]  # the first is for the make-up total
     run.set("sim.makeup.flow.fault", "none")
     assert raised_in(run, 30) == ["network.leak"]
     assert run["leak.section"] == 7

@@ -69,6 +69,25 @@ examples:
     steps:
       - {set: {loss: 0}, wait: 10min, gives: {where.section: 0}}
       - {set: {loss: 2}, wait: 10min, gives: {where.section: 1}}
+  burst-watch:
+    shows: With the make-up meter standing still, the head of the network alone is not believed; with both, it is.
+    blocks: |
+      watch:
+        type: burst-watch
+        makeup: makeup
+        network:
+          source: works
+          nodes: [works, school]
+          sections: {1: {between: [works, school], length: 800, bore: 150}}
+          consumers: {school: {node: school, flow: 10}}
+          stations:
+            head:
+              {section: 1, node: works, supply_flow: 10 + loss, return_flow: 10, supply_temp: 90, return_temp: 50,
+               supply_pressure: 600, return_pressure: 300}
+    steps:
+      - {set: {makeup: 1, loss: 1}, wait: 35min, gives: {watch.ready: true, watch.burst: false}}
+      - {set: {loss: 6}, wait: 5min, gives: {watch.burst: false, watch.suspect: source}}
+      - {set: {makeup: 6}, wait: 5min, gives: {watch.burst: true, watch.suspect: none}}
   loss-pattern:
     shows: A loss that never pauses is a leak.
     blocks: |

@@ -94,10 +94,10 @@ tags:
 
   # What is measured, besides the metering points and the wires
   outdoor.temp:
-    {description: Outdoor temperature, unit: degC, range: [-70, 60],
+    {description: Outdoor temperature, unit: degC, range: [-70, 60], frozen_after: 1h,
      input: {device: works, table: input, address: 0, type: float32}}
   makeup.flow:
-    {description: "Make-up, less spill", unit: kg/s, range: [-50, 200],
+    {description: "Make-up, less spill", unit: kg/s, range: [-50, 200], frozen_after: 4min,
      input: {device: works, table: input, address: 2, type: float32}}
   test.pressure:
     {description: Test gauge; bad unless fitted, unit: kPa, range: [-20, 2500],
@@ -141,18 +141,30 @@ blocks:
   # Is water being lost, where, and how? With the test gauge fitted, a section is shut off.
   watching: {type: expression, value: leak.enable and not good(test.pressure)}
   water: {type: network-water, network: *network}
+  makeup.believed: {type: expression, value: "only(makeup.flow, not makeup.flow.frozen)"}
   balance:
-    {type: makeup-balance, makeup: makeup.flow, stored: water.stored, seepage: water.seepage, doubt: water.doubt,
-     enable: watching.out, relearn: leak.relearn, ready: leak.ready, detected: leak.detected, flow: leak.flow,
-     evidence: leak.evidence}
-  # Without the balance, the locator would take a new leak for a drift of the metering points' meters.
-  measuring: {type: expression, value: good(makeup.flow) and good(water.stored)}
+    {type: makeup-balance, makeup: makeup.believed.out, stored: water.stored, seepage: water.seepage,
+     doubt: water.doubt, enable: watching.out, relearn: leak.relearn, most_background: 4.5}
+  backstop:
+    {type: burst-watch, description: The leak detector, network: *network, makeup: makeup.believed.out,
+     stored: water.stored, enable: watching.out, relearn: leak.relearn}
+  # Without the balance, the locator would take a small new leak for a drift of the metering points' meters.
+  measuring: {type: expression, value: good(makeup.believed.out) and good(water.stored)}
+  balanced: {type: expression, value: measuring.out and backstop.suspect != 'makeup'}
+  by_backstop: {type: expression, value: backstop.burst and not (balanced.out and balance.detected)}
+  finding.ready: {type: expression, value: balance.ready and balanced.out, out: leak.ready}
+  finding.detected: {type: expression, value: balance.detected or backstop.burst, out: leak.detected}
+  finding.flow: {type: expression, value: backstop.flow if by_backstop.out else balance.flow, out: leak.flow}
+  finding.evidence:
+    {type: expression, value: "max(balance.evidence, 100 if backstop.burst else 0)", out: leak.evidence}
   leak:
-    {type: leak-locator, network: *network, excess: balance.excess, suspected: balance.suspected,
-     detected: leak.detected, enable: watching.out and measuring.out, relearn: leak.relearn}
+    {type: leak-locator, network: *network, excess: backstop.flow if by_backstop.out else balance.excess,
+     suspected: balance.suspected or backstop.burst, detected: leak.detected,
+     enable: watching.out and (balanced.out or backstop.burst), relearn: leak.relearn}
   pattern:
-    {type: loss-pattern, excess: balance.excess, detected: leak.detected, unseen: leak.unseen, relearn: leak.relearn,
-     cause: leak.cause}
+    {type: loss-pattern, excess: balance.excess, detected: leak.detected, burst: backstop.burst,
+     unseen: 100 if backstop.suspect == 'makeup' else leak.unseen, section: leak.section if leak.confidence > 90 else 0,
+     relearn: leak.relearn, cause: leak.cause}
   insulation: {type: insulation-monitor, network: *network, relearn: leak.relearn}
   test: {type: pressure-test, start: test.start, pressure: test.pressure, temperature: test.temp}
 
@@ -175,7 +187,7 @@ alarms:
      guidance: "The map names the section; give it up to an hour to be sure. Send a crew with a correlator to the
        sections in leak.stretch."}
   network.burst:
-    {when: leak.flow > 10, clear: leak.flow < 8, priority: critical, text: A pipe has burst,
+    {when: leak.flow > 10 and leak.cause != 'meter', clear: leak.flow < 8, priority: critical, text: A pipe has burst,
      guidance: "Keep people away from the hot water. Shut off the section on the map, and watch the return pressure."}
   network.draw_off:
     {when: leak.cause == 'draw-off', text: Water is being drawn off,
@@ -193,8 +205,16 @@ alarms:
      text: A metering point's flow meters have drifted apart,
      guidance: "See leak.drifting. It is left out of the search for leaks until its meters agree again."}
   leak.signal_lost:
-    {when: not measuring.out, delay: 10min, text: The make-up meter or metering point 1 is lost,
-     guidance: "No new leak can be detected until it is back. Check the meter, the metering point and their cables."}
+    {when: not measuring.out, suppress: makeup.flow.frozen, delay: 10min,
+     text: The make-up meter or metering point 1 is lost,
+     guidance: "Only a burst can be detected until it is back. Check the meter, the metering point and their cables."}
+  leak.meters_disagree:
+    {when: backstop.suspect != 'none', suppress: leak.cause == 'meter', delay: 10min, off_delay: 30min,
+     text: The make-up meter and metering point 1 disagree,
+     guidance: "backstop.suspect names the one that has moved alone. Check it, and press leak.relearn if it is changed."}
+  outdoor.lost:
+    {when: not good(outdoor.temp), delay: 10min, priority: low, text: The outdoor sensor is lost,
+     guidance: The supply curve holds its last value. Check the sensor and its cable.}
   leak.blind:
     {when: not leak.ready, delay: 6h, priority: low, text: Leaks are not being watched for,
      guidance: "Check leak.enable, and that the test gauge has been taken off."}
@@ -202,6 +222,20 @@ alarms:
     {when: test.result == 'fail', suppress: not good(test.pressure),
      text: The shut-off section does not hold its pressure,
      guidance: "Check that its valves and drains are tight, then open it up and find the spot with a correlator."}
+
+# Each instrument fails in every way, and then a pipe bursts. Section 1 is the hardest, as one metering point sees it.
+campaign:
+  duration: 20min
+  harms:
+    water lost unannounced: {when: sim.leak.actual_flow > 4, for: 15min}
+  points:
+    cooling: {then: [{after: 1min, set: {network.supply_offset: -15}}]}
+  events:
+    burst:
+      {set: {sim.leak.section: 1, sim.leak.flow: 5}, guarded_by: [makeup.flow, "station1.*", "station2.*"],
+       after: 20min}
+  sizes: {kg/s: 5, kPa: 50}
+  alike: {"station[3-9].*": "station2.*", "station1[0-24-7].*": "station13.*", "wire12.*": "wire11.*"}
 
 trends:
   Water balance: [makeup.flow, balance.background, balance.excess, leak.flow]
@@ -272,6 +306,9 @@ templates:
         {when: wire$n.state == 'wet', text: The insulation of section $n is wet,
          guidance: "Dig at wire$n.distance from the section's start. With no leak detected, the casing is letting ground
            water in."}
+      wire$n.lost:
+        {when: not (good(wire$n.insulation) and good(wire$n.loop) and good(wire$n.ratio)), delay: 30min, priority: low,
+         text: The wire's instrument in section $n is lost, guidance: Moisture there now goes unseen. Check its link.}
       wire$n.broken:
         {when: wire$n.state == 'broken', delay: 2min, priority: low, text: The sensing wire of section $n is broken,
          guidance: Moisture there now goes unseen. Find the break with a pulse reflectometer.}

@@ -8,13 +8,16 @@ import numpy as np
 from ....core.units import Period
 from ... import Input, Output, Parameter, State
 from .arrays import EMPTY, Array, Baselines
-from .model import FLOWS, NetworkBlock, Survey
+from .model import NetworkBlock, Survey
 from .pressures import PLACES, Reaches
+from .readings import FLOWS
 
 _METER_NOISE, _METER_WANDER = 0.007, 0.0005  # of the flow: a pair's noise as first guessed, and its drift in a day
 _GAUGE_NOISE = 0.5  # kPa between two gauges, as first guessed
 _PRIOR = np.array([[0.45], [0.45], [0.1]])  # of PLACES
-_PRIOR_UNSEEN = 0.02
+_PRIOR_UNSEEN = 0.1
+_CONFLICT, _MOST_SAY = 5.0, 7.0  # log-odds: beyond chance, and the most that one metering point counts for
+_AFTER_CONFLICT = 0.7  # of the confidence, for each metering point that has been overruled
 _LEAST_SAMPLES = 30
 _SURE, _STRETCH, _RANKED = 0.8, 0.95, 5
 
@@ -25,7 +28,8 @@ class LeakLocator(NetworkBlock):
     At a metering point, supply flow less return flow is all the water lost beyond it. So a leak shows at every metering
     point between it and the source, and at no other. The fall in pressure tells the pipes apart. Meter errors and true
     roughness are learnt while no leak is suspected. A metering point that is silent or has drifted counts for nothing,
-    and the sections on both sides of it then share the likelihood.
+    and the sections on both sides of it then share the likelihood. One that contradicts the others is overruled, and
+    the confidence falls.
     """
 
     type_name = "leak-locator"
@@ -75,6 +79,7 @@ class LeakLocator(NetworkBlock):
             self.prepare()
         survey = self.survey(dt)
         if survey is None or not self.enable:
+            self.gathered[:] = 0.0
             return
         count = len(self._places)
         imbalance, seepage, flow = self._balances(survey)
@@ -125,15 +130,32 @@ class LeakLocator(NetworkBlock):
         self.drifting = worst if beyond.max() > (0.7 if worst == self.drifting else 1) else "none"
         return beyond > 0.5
 
+    def _by_place(self, gain: np.ndarray) -> np.ndarray:
+        """For each of PLACES in each section, the sum over the metering points that would see a leak there."""
+        tree = self._tree
+        near, far = (np.bincount(self._places, gain * (self._at_far_end == end), tree.size) for end in (False, True))
+        at_node = tree.along(near + far)
+        return np.array([at_node - far, at_node - far, at_node])
+
+    def _overruled(self, gain: np.ndarray) -> np.ndarray:
+        """The metering points that contradict the place which suits the most of them, however sure they are."""
+        votes = self._by_place(np.clip(gain, -_MOST_SAY, _MOST_SAY))
+        row, place = np.unravel_index(votes.argmax(), votes.shape)
+        upstream = (self._places <= place) & (place < self._tree.end[self._places])
+        sees = upstream & ~(self._at_far_end & (self._places == place) & (PLACES[row] != "consumer"))
+        return np.where(sees & (votes.max() > 0), -gain, gain) > _CONFLICT
+
     def _rank(self, floor: np.ndarray, slope: np.ndarray) -> None:
         tree, count, total = self._tree, len(self._places), self.gathered[0] + 1e-12
         residual, size = self.gathered[1:] / total
         weight = 1 / (1 / total + floor)
         gain = ((residual - size / 2) * size * weight)[:count]
-        near, far = (np.bincount(self._places, gain * (self._at_far_end == end), tree.size) for end in (False, True))
-        at_node = tree.along(near + far)
+        overruled = self._overruled(gain)
+        weight[count:] *= ~self._reaches.metered_in(self._places[overruled & ~self._at_far_end])
+        if overruled.sum() == 1:
+            self.drifting = list(self.network.stations)[int(overruled.argmax())]
         mean_size = float(self.gathered[2].sum() / total.sum())
-        scores = np.array([at_node - far, at_node - far, at_node]) + np.log(self._prior)
+        scores = self._by_place(gain * ~overruled) + np.log(self._prior)
         scores += self._reaches.evidence(residual[count:], weight[count:], slope, mean_size)
 
         best = scores.max()
@@ -143,7 +165,7 @@ class LeakLocator(NetworkBlock):
         order = np.argsort(-chances, kind="stable")
         stretch = order[: int(np.searchsorted(np.cumsum(chances[order]), _STRETCH)) + 1]
         within = odds[:, order[0]] / odds[:, order[0]].sum()
-        chances *= 100 * (1 - unseen)
+        chances *= 100 * (1 - unseen) * _AFTER_CONFLICT ** int(overruled.sum())
 
         self.unseen, self.confidence = 100 * unseen, float(chances[order[0]])
         self.likelihood.update(zip(self._keys, chances.round(1).tolist(), strict=True))

@@ -10,9 +10,8 @@ from ....core.physics.network import READINGS, Network
 from ....core.physics.water import COMPRESSIBILITY, SPECIFIC_HEAT, USUAL_DENSITY, density
 from ... import Block, Parameter, State
 from .arrays import CELLS, EMPTY, Array, carry
+from .readings import FLOWS, PRESSURES, TEMPS, Readings
 
-FLOWS, PRESSURES, TEMPS = slice(0, 2), slice(2, 4), slice(4, 6)  # rows of the readings
-_PLAUSIBLE = np.array([[-1e5, 1e5]] * 2 + [[-100, 1e4]] * 2 + [[-5, 200]] * 2)
 _USUAL_PRESSURE = 500.0  # kPa
 _FLUSHES = 2.0  # times that a pipe's water is replaced before its first, guessed temperatures are gone
 
@@ -45,11 +44,13 @@ class NetworkBlock(Block):
     pressures: Array = State(EMPTY)  # kPa at each node in both pipes, and each one's step from its parent
     mass: Array = State(EMPTY)  # kg in each section
     unflushed: Array = State(EMPTY)  # kg that must still pass through each
+    habits: Array = State(EMPTY)  # of the readings, to tell when one has frozen
 
     def prepare(self) -> None:
         tree = self._tree = Tree(self.network)
         stations = list(self.network.stations.values())
-        self._formulas = [getattr(station, reading) for reading in READINGS for station in stations]
+        self._readings = Readings(self.network)
+        self.habits = self._readings.habits(self.habits)
         self._places = np.array([tree.place[station.section] for station in stations])
         self._nodes = np.array([tree.node_place[station.node] for station in stations])
         self._at_far_end = self._nodes == self._places
@@ -73,10 +74,8 @@ class NetworkBlock(Block):
 
     def survey(self, dt: float) -> Survey | None:
         """None until the metering points at the source have reported."""
-        values = [formula.read() if formula else None for formula in self._formulas]
         readings = np.full((len(READINGS), len(self._places) + 1), np.nan)
-        readings[:, :-1] = np.array(values, dtype=float).reshape(len(READINGS), -1)
-        readings[(readings < _PLAUSIBLE[:, :1]) | (readings > _PLAUSIBLE[:, 1:])] = np.nan
+        readings[:, :-1] = self._readings.read(self.habits)
         near, far = readings[:, self._near], readings[:, self._far]
         first = not self.cells.size
         if first and not self._begin(near):

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ....core.physics.hydraulics import OUTWARDS, RETURN, SOURCE, SUPPLY, Tree
-from .model import FLOWS, PRESSURES, Survey
+from .model import Survey
+from .readings import FLOWS, PRESSURES
 
 _POSITIONS = (0.17, 0.5, 0.83)  # along a section, at which a leak is tried
 PLACES = ("supply", "return", "consumer")
@@ -59,6 +60,10 @@ class Reaches:
         lift = self._sum(tree.lift(survey.mean_temp) + 0 * metered)  # NaN where the flow is not measured
         measured = (gauges[:, self._near] - gauges[:, self._far] - lift) * OUTWARDS
         return measured.ravel(), self._sum(friction).ravel(), 2 * np.abs(friction) / (np.abs(flow) + 1e-6)
+
+    def metered_in(self, places: np.ndarray) -> np.ndarray:
+        """Which reaches have their friction worked out from the flow at the start of one of these sections."""
+        return np.tile(np.bincount(self._reach, np.isin(self._meters[self._section], places), self.count) > 0, 2)
 
     def _sum(self, values: np.ndarray) -> np.ndarray:
         return np.array([np.bincount(self._reach, row[self._section], self.count) for row in values])

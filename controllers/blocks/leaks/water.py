@@ -8,7 +8,11 @@ from ....core.physics.water import USUAL_DENSITY, density
 from ....core.units import Duration
 from ... import Block, Input, Output, Parameter, State
 from .arrays import CELLS, EMPTY, Array, carry
-from .model import TEMPS, NetworkBlock, Survey
+from .model import NetworkBlock, Survey
+from .readings import TEMPS
+
+_EXPANSION = 0.0007  # for each K, near 90 °C
+_FASTEST_CHANGE, _LARGEST_CHANGE = 0.1, 25.0  # K/s and K, of a supply temperature that is not seen
 
 
 class NetworkWater(NetworkBlock):
@@ -36,7 +40,8 @@ class NetworkWater(NetworkBlock):
             self.blind_for = self.blind_for + dt if np.isnan(survey.near[TEMPS][0, self._roots]).any() else 0.0
             if self.blind_for <= self.patience:
                 self.stored, self.seepage = float(survey.mass.sum()), float(survey.seepage.sum())
-                self.doubt = _misjudged_expansion(survey)
+                unseen_change = min(self.blind_for * _FASTEST_CHANGE, _LARGEST_CHANGE) * _EXPANSION
+                self.doubt = _misjudged_expansion(survey) + unseen_change * float(survey.flow[self._roots].sum())
                 self.offline = float(np.isnan(survey.stations).all(axis=0).sum())
             else:
                 self.cells = EMPTY

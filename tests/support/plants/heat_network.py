@@ -17,6 +17,7 @@ from .. import WEATHER, make_plant, outside_data
 
 TEXT = (BUNDLED_PLANTS / "heat-network" / "heat-network.yaml").read_text(encoding="utf-8")
 PICTURE = {"heat-network.svg": (BUNDLED_PLANTS / "heat-network" / "heat-network.svg").read_text(encoding="utf-8")}
+UNKIND = "    seepage_wander: 3\n    meter_curve: 0.5\n    pipe_mismatch: 50\n"
 SETPOINTS = {
     "network.supply_offset": (-10, 10),
     "network.differential_setpoint": (320, 500),
@@ -54,13 +55,14 @@ blocks:
 
 
 @cache
-def minute_plant():
+def minute_plant(unkind=False):
     """The bundled plant less its fast task, which holds no block and so changes no result."""
-    return make_plant("".join(line for line in TEXT.splitlines(True) if not line.startswith("  fast:")), PICTURE)
+    text = "".join(line for line in TEXT.splitlines(True) if not line.startswith("  fast:"))
+    return make_plant(text.replace("  parameters:\n", "  parameters:\n" + UNKIND * unkind), PICTURE)
 
 
-def district(start=None, **keys):
-    return Simulation(minute_plant(), start=start, **keys)
+def district(start=None, unkind=False, **keys):
+    return Simulation(minute_plant(unkind), start=start, **keys)
 
 
 @cache
@@ -120,16 +122,17 @@ def leak_trial(run, chance, size, section, pipe, plain_threshold=-inf, longest=1
     return trial
 
 
-def sound_running(seed, days, day=None):
+def sound_running(seed, days, day=None, unkind=False, each_minute=lambda run: None):
     """With a setpoint stepped about every eight hours. Gives the alarms, the most evidence and the most make-up."""
     chance, plain, alarms, evidence, makeup = random.Random(seed), PlainThreshold(), [], 0, 0
-    run = district(seed=seed, weather=None if day is None else weather_on(day))
+    run = district(seed=seed, unkind=unkind, weather=None if day is None else weather_on(day))
     for _ in range(round(days * 1440)):
         if chance.random() < 1 / 480:
             name = chance.choice(list(SETPOINTS))
             run.set(name, chance.uniform(*SETPOINTS[name]))
         events = run.advance(60).events
         alarms += [event.subject for event in events if event.action == "raised" and ".silent" not in event.subject]
+        each_minute(run)
         evidence, makeup = max(evidence, run["leak.evidence"]), max(makeup, plain.read(run))
     return alarms, evidence, makeup
 
