@@ -1,8 +1,11 @@
 """Finding a block, a driver or a simulator by name: one of ours, an entry point, or `module:Class`."""
 
 import pkgutil
+import re
 from functools import cache
+from importlib import import_module
 from importlib.metadata import entry_points
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from ..controllers import Block
@@ -24,14 +27,19 @@ class Catalogue(Generic[Part]):
     def bundled(self) -> dict[str, type[Part]]:
         return _classes_in(self._package, self._base)
 
+    def _declaring(self, name: str) -> type[Part] | None:
+        """The bundled class, from its own module alone. All of them together cost much start-up time and memory."""
+        module = _modules_by_name(self._package).get(name)
+        return _classes_of(module, self._base).get(name) if module else None
+
     def find(self, name: object) -> type[Part]:
         if not isinstance(name, str):
             raise InputError(f"must name a {self._noun}, not {quoted(name)}")
         if name in self._original:
-            return self.bundled()[name]
+            return self._declaring(name) or self.bundled()[name]
         plugins = _entry_points(f"heatloop.{self._noun}s")
-        if name in self.bundled() and name not in plugins:
-            return self.bundled()[name]
+        if name not in plugins and ":" not in name and (ours := self._declaring(name) or self.bundled().get(name)):
+            return ours
         if name not in plugins and ":" not in name:
             raise InputError(unknown(self._noun, name, [*self.bundled(), *plugins]))
         try:
@@ -45,12 +53,25 @@ class Catalogue(Generic[Part]):
 
 @cache
 def _classes_in(package: str, base: type) -> dict[str, Any]:
-    found = {}
-    for module in modules_in(package, deep=base is Block):  # a driver's inner modules import heavy libraries
-        for member in vars(module).values():
-            if isinstance(member, type) and issubclass(member, base) and vars(member).get("type_name"):
-                found[vars(member)["type_name"]] = member
+    modules = modules_in(package, deep=base is Block)  # a driver's inner modules import heavy libraries
+    found = {name: each for module in modules for name, each in _classes_of(module.__name__, base).items()}
     return dict(sorted(found.items()))
+
+
+@cache
+def _classes_of(module: str, base: type) -> dict[str, Any]:
+    classes = (each for each in vars(import_module(module)).values() if isinstance(each, type))
+    return {name: each for each in classes if issubclass(each, base) and (name := vars(each).get("type_name"))}
+
+
+@cache
+def _modules_by_name(package: str) -> dict[str, str]:
+    folder = Path(import_module(package).__path__[0])
+    return {
+        name: ".".join([package, *path.relative_to(folder).with_suffix("").parts]).removesuffix(".__init__")
+        for path in folder.rglob("*.py")
+        for name in re.findall(r'(?m)^    type_name = "([^"]+)"', path.read_text(encoding="utf-8"))
+    }
 
 
 @cache

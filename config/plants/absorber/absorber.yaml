@@ -280,7 +280,8 @@ alarms:
     {when: not good(acid.strength), delay: 10s, task: strategy, text: The acid analyser has failed,
      guidance: "The water still follows the load, with its last correction. Take samples by hand until it is back."}
   model.failed:
-    {when: not good(model.feedforward + model.learnt), delay: 5s, task: strategy, text: The model gives no result,
+    {when: not good(model.feedforward + model.learnt), delay: 5s, task: strategy,
+     suppress: ammonia.protection.tripped, text: The model gives no result,
      guidance: "Classic control has the water until it does. Check the gas analyser, the flow meters and the cooling
        temperature."}
   model.mismatch:
@@ -289,7 +290,7 @@ alarms:
      guidance: "Check the analysers and the water meter against a sample, then the model's coefficients."}
   fuzzy.failed:
     {when: absorber.strategy == 'fuzzy' and not good(fuzzy.correction + fuzzy.air), delay: 10s, task: strategy,
-     priority: low, text: The fuzzy rules give no result,
+     priority: low, suppress: alarm(model.failed), text: The fuzzy rules give no result,
      guidance: The model carries on unsupervised. Check the NOx analyser.}
   acid.off_strength:
     {when: abs(acid.strength - acid.setpoint) > 1, clear: abs(acid.strength - acid.setpoint) < 0.7, delay: 5min,

@@ -116,3 +116,13 @@ alarms:
   classic.trim.failed:
     {when: classic.trim.failed, delay: 20s, task: strategy, suppress: not good(acid.checked),
      text: The classic strength loop has lost an input, guidance: Its ratio is held. Look for the bad tag.}
+  # These loops also count a lost feed-forward, which a lost air meter's trip tells of.
+  secondary_air.loop.failed:
+    {when: not good(secondary_air.flow), delay: 3s, priority: high, text: The secondary air's meter is lost,
+     guidance: "The valve is held. Repair secondary_air.flow, and watch the tail gas's oxygen."}
+  column.pressure_loop.failed:
+    {when: not good(column.pressure), delay: 3s, priority: high, text: The column's pressure is not known,
+     guidance: "The ammonia trips, and the tail gas valve goes to 70 %. Repair column.pressure."}
+  sump.loop.failed:
+    {when: not good(sump.level), delay: 3s, priority: high, text: The sump's level is not known,
+     guidance: "The product valve is held. Repair sump.level, and watch the sight glass."}
