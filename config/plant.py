@@ -40,7 +40,7 @@ SYSTEM_TAGS = (INTERRUPTED, MEMORY_LOST)
 #: The word after `system.` in the alarms that the runtime raises for its own parts.
 RUNTIME_ALARMS = (
     "block", "callout", "clock", "control", "export", "history", "inputs", "logic", "modbus_server", "opcua_server",
-    "outputs", "range", "restart", "retained", "scan", "station", "watchdog",
+    "outputs", "range", "restart", "retained", "scan", "sparkplug_server", "station", "watchdog",
 )  # fmt: skip
 Found = TypeVar("Found")
 Key = int | str | None  # a place in a list port, a key of a dict port, or None for a plain port

@@ -42,7 +42,8 @@ def measure():
     turns = [[timer() for timer in timers] for _ in range(15)]
     small, usual, large, bare = (1e6 * min(times) for times in zip(*turns, strict=True))
     yield Figure("1,000 loops: one loop in a scan", usual, "µs", bare, "a bare script", at_most=3 * bare)
-    yield Figure("5,000 loops: one loop in a scan", large, "µs", small, "with 500")
+    yield Figure("5,000 loops: one loop in a scan", large, "µs", small, "with 500", at_most=1.25 * small)
     small, large = load_and_memory(500), load_and_memory(5000)
     yield Figure("5,000 loops: loading, for each", large[0] * 1e3, "ms", small[0] * 1e3, "with 500")
+    yield Figure("the same, against a bare loop's step", large[0] * 1e6, "µs", bare, "that step", at_most=430 * bare)
     yield Figure("5,000 loops: memory for each", large[1] / 1e3, "kB", small[1] / 1e3, "with 500")

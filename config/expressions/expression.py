@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from types import CodeType, FunctionType
 from typing import Any
 
 from ...core.frames import Frame
@@ -88,13 +89,16 @@ class Expression:
 
     def bind(self, values: Sequence[Any], previous: Any = None, scan: ScanState = _NO_SCAN) -> Reader:
         """A function that gives the value now, or None if it is bad."""
-        return _maker(self.code, len(self.arguments))(values, previous, scan, *self.arguments)
+        code, used = _compiled(self.code, len(self.arguments))
+        return FunctionType(code, HELPERS, None, (*(values, previous, scan)[:used], *self.arguments))
 
 
 @lru_cache(maxsize=4096)
-def _maker(code: str, arguments: int) -> Callable[..., Reader]:
-    names = "".join(f", a{place}" for place in range(arguments))
-    return eval(f"lambda values, previous, scan{names}: lambda: {code}", HELPERS)
+def _compiled(code: str, arguments: int) -> tuple[CodeType, int]:
+    """With how many of `values`, `previous` and `scan` it takes. Defaults are smaller and quicker than a closure."""
+    used = 3 if "scan." in code else 2 if "previous[" in code else 1
+    names = (*("values", "previous", "scan")[:used], *(f"a{place}" for place in range(arguments)))
+    return eval(f"lambda {', '.join(names)}: {code}", HELPERS).__code__, used
 
 
 def tag_expression(slot: int, tag: Tag) -> Expression:

@@ -1,6 +1,7 @@
 """The tags of a plant while it is being loaded, and who writes each."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -149,8 +150,7 @@ class TagTable:
             elif written.strip() in self.slots:
                 found = tag_expression(*lookup(written.strip()))
             else:
-                self._check_hyphens(written, where)
-                found = compile_expression(written, lookup, None, self.document.constants, "dt" not in self.slots)
+                found = self._compile(written, where, lookup)
                 self.alarms_asked += [(where, name) for name in found.alarms]
             if kind and found.kind != kind:
                 raise InputError(f"needs a {kind}, but {quoted(found.text)} is a {found.kind}")
@@ -165,15 +165,19 @@ class TagTable:
             pass
         return None
 
-    def _check_hyphens(self, text: str, where: Where) -> None:
+    def _compile(self, text: str, where: Where, lookup: Callable[[str], tuple[int, Tag]]) -> Expression:
         """`TT-101` is a subtraction, which is seldom meant if a tag has that name."""
-        for name in _HYPHENATED.findall(text) if "-" in text else ():
-            if name in self.slots:
-                advice = f"{name} is read as a subtraction; to name the tag, use backticks: `{name}`"
-                parts = [part for part in name.split("-") if not part.isdigit()]
-                if not all(part in self.slots or part in self.document.constants for part in parts):
-                    raise InputError(f"{advice}, with the whole expression in quotes if it starts so")
-                self.document.warn(where, advice)
+        name = next((name for name in _HYPHENATED.findall(text) if name in self.slots), "") if "-" in text else ""
+        advice = f"{name} is read as a subtraction; to name the tag, use backticks: `{name}`"
+        try:
+            found = compile_expression(text, lookup, None, self.document.constants, "dt" not in self.slots)
+        except InputError:
+            if not name:
+                raise
+            raise InputError(f"{advice}, with the whole expression in quotes if it starts so") from None
+        if name:
+            self.document.warn(where, advice)
+        return found
 
     def _guessed(self, slot: int, kind: str = "boolean") -> str:
         name = self.tags[slot].name
