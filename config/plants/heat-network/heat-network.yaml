@@ -229,13 +229,14 @@ campaign:
   harms:
     water lost unannounced: {when: sim.leak.actual_flow > 4, for: 15min}
   points:
-    cooling: {then: [{after: 1min, set: {network.supply_offset: -15}}]}
+    cooling:   # three metering points stand for all: at the source, in a chamber, and at a far end
+      {then: [{after: 1min, set: {network.supply_offset: -15}}],
+       instruments: [makeup.flow, outdoor.temp, "source.*", "wire11.*", "station1.*", "station2.*", "station13.*"]}
   events:
     burst:
-      {set: {sim.leak.section: 1, sim.leak.flow: 5}, guarded_by: [makeup.flow, "station1.*", "station2.*"],
-       after: 20min}
-  sizes: {kg/s: 5, kPa: 50}
-  alike: {"station[3-9].*": "station2.*", "station1[0-24-7].*": "station13.*", "wire12.*": "wire11.*"}
+      {set: {sim.leak.section: 1, sim.leak.flow: 5}, after: 20min,
+       guarded_by: [makeup.flow, "station1.*", "station2.*"]}
+  sizes: {kg/s: 5, kPa: 50, kohm: 1000, ohm: 10, "%": 10}
 
 trends:
   Water balance: [makeup.flow, balance.background, balance.excess, leak.flow]

@@ -59,7 +59,9 @@ class BurstWatch(Block):
         if self.learnt.shape != (Baselines.ROWS, count):
             self.learnt = Baselines.untaught(count, 0.01, 2 * self.smallest)
         if self.recent.shape != (2, _SCANS, count):
-            self.recent, self.failed_for = np.zeros((2, _SCANS, count)), np.zeros(self._readings.fitted.shape)
+            self.recent = np.zeros((2, _SCANS, count))
+        if self.failed_for.shape != self._readings.fitted.shape:
+            self.failed_for = np.zeros(self._readings.fitted.shape)
         self.habits = self._readings.habits(self.habits)
 
     def rewired(self) -> None:
