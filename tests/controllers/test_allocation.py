@@ -142,7 +142,7 @@ def test_a_curve_that_turns_senseless_is_not_believed():
     run = allocating([(10, 1, "0.01 * price", 0, 100), (10, 1, 0.03, 0, 100)], 160)
     assert shares(run, 2) == pytest.approx([100, 60])
     assert shares(after(run, price=3), 2) == pytest.approx([80, 80])
-    assert shares(after(run, price=-1), 2) == pytest.approx([80, 80]) and run["split.curve_lost"]
+    assert shares(after(run, "6s", price=-1), 2) == pytest.approx([80, 80]) and run["split.curve_lost"]
     assert not after(run, price=1)["split.curve_lost"]
 
 

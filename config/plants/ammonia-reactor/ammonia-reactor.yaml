@@ -29,6 +29,7 @@ constants:
   start_share: 9.5          # % of ammonia by volume
   design_share: 10.5        # %
   lit_temp: 600             # °C
+  ignition_time: 120s
 
   # The limits of `most`
   most_temp: 910            # °C
@@ -89,7 +90,7 @@ blocks:
       rich mixture: {when: "max(mixture.share, fallback(mixture.analysis, 0)) > rich_share"}
       low air: {when: air.flow < least_air, permissive: false}
       hot layer: {when: "max(layer1.temp, layer2.temp, layer3.temp) > hot_layer"}
-      not lit: {when: previous(reactor.state) == 'ignition' and previous(start.elapsed) >= 119}
+      not lit: {when: previous(reactor.state) == 'ignition' and previous(start.elapsed) >= ignition_time - dt}
       cold layer: {when: layer3.temp < cold_layer, during: previous(reactor.state) == 'running', permissive: false}
       gone out: {when: layer3.temp < lit_temp - 50, during: previous(reactor.state) == 'lit', permissive: false}
       slip:

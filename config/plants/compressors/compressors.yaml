@@ -56,6 +56,7 @@ constants:
   override_line: 0.705    # φ under which the measured flow raises the speed
   anti_surge_line: 0.72   # φ
   choke_line: 1.25        # φ
+  least_suction: 3.5      # MPa
   trip_pressure: 7.6      # MPa
 
 trends:

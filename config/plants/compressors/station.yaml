@@ -18,7 +18,7 @@ tags:
   station.flow_wanted: {description: Total flow wanted, unit: kg/s}
   station.least_flow: {description: The least that one unit may pass, unit: kg/s}
   station.fuel: {description: Fuel burnt, unit: kg/h}
-  station.units: {description: Units on line}
+  station.units: {description: Units on line, initial: 0}
   meter.fuel: {description: Fuel burnt, unit: kg}
   meter.gas: {description: Gas delivered, unit: t}
 
@@ -36,7 +36,7 @@ blocks:
     reset: station.reset
     causes:
       high pressure: {when: discharge.out >= trip_pressure}
-      no suction: {when: suction.out < 3.5}
+      no suction: {when: suction.out < least_suction}
 
   # The turbines lag by 10 s, so speeds are worked out for the pressure as it will be by then.
   discharge.ahead: {type: lead-lag, input: discharge.out, lead: 12s, lag: 2s}

@@ -10,7 +10,7 @@ templates:
       unit$n.fuel: {description: Unit $n fuel, unit: kg/h, range: [-50, 20000]}
       unit$n.on_line: {description: Unit $n is on line}
       unit$n.healthy: {description: Unit $n's turbine has no fault}
-      unit$n.run: {description: Unit $n is called, safe: false}
+      unit$n.run: {description: Unit $n is called, initial: false, safe: false}
       unit$n.speed_demand: {description: Unit $n speed wanted, safe: 1}   # clear of surge while it runs down
       unit$n.recycle: {description: Unit $n recycle valve, unit: "%", safe: 100}
       unit$n.coefficient: {description: Unit $n flow coefficient φ}

@@ -52,7 +52,7 @@ tags:
   heat_pump.healthy: {description: The heat pump has no fault}
 
   # What is driven. On a stop the valve diverts, and all else stops.
-  pump.run: {description: Juice pump, safe: false}
+  pump.run: {description: Juice pump, initial: false, safe: false}
   pump.speed: {description: Juice pump's speed, unit: "%", safe: 0}
   booster.run: {description: Booster pump, safe: false}
   valve.forward: {description: Juice goes forward, safe: false}
@@ -80,7 +80,8 @@ blocks:
       valve has not diverted: {when: valve.is_forward and not previous(valve.forward), delay: 1s}
   pump.call: {type: expression, value: juice.flow_setpoint > 0 and not pump.trips.tripped, out: pump.run}
   booster.call: {type: off-delay, input: pump.run, delay: 30s, out: booster.run}
-  flow.ramp: {type: rate-limit, input: juice.flow_setpoint if pump.run else 0, bypass: not pump.run, rise: 0.05}
+  flow.ramp:   # the heaters could not follow a quicker rise
+    {type: rate-limit, input: juice.flow_setpoint if pump.run else 0, bypass: not pump.run, rise: 0.015, fall: 0.05}
   flow.loop:
     {type: pid, description: Juice flow, pv: juice.flow, sp: flow.ramp.out, gain: 3, integral_time: 10s,
      feedforward: 100 * flow.ramp.out / pump_flow, track: not pump.run, track_value: 0,
@@ -139,7 +140,7 @@ blocks:
   # Heat comes back through the regenerator, so the feed-forward starts from what leaves it. With that thermometer
   # bad, it starts from the feed. The loop then has only the heaters and the tube to deal with.
   hold.middle:
-    {type: vote, inputs: {heater: heater.temp, hold: hold.temp, check: hold.check_temp}, tolerance: 1.5, delay: 1min,
+    {type: vote, inputs: {heater: heater.temp, hold: hold.temp, check: hold.check_temp}, tolerance: 1.5, delay: 2min,
      of_two: lowest}
   hold.loop:
     type: pid
@@ -196,7 +197,9 @@ blocks:
     {type: command-check, called: booster.run, effect: booster.running, on_time: 10s, off_time: 10s}
   regenerator.monitor:
     type: lag
-    input: 100 * (regenerator.temp - tank.temp) / (hold.middle.out - tank.temp) if hold.settled.out else 94
+    input: >-
+      100 * (regenerator.temp - tank.temp) / (hold.middle.out - tank.temp) if hold.settled.out
+      else 100 * (1 - regenerator_gap)
     time_constant: 2min
     out: regenerator.efficiency
 

@@ -33,7 +33,7 @@ tags:
 
   # What is driven
   supply.valve: {description: Control valve, unit: "%", safe: 0}
-  supply.shutoff: {description: Shut-off valve is open, safe: false}
+  supply.shutoff: {description: Shut-off valve is open, initial: false, safe: false}
   panel.heartbeat: {description: For the watchdog relay, heartbeat: true}
 
   # What is worked out

@@ -15,7 +15,6 @@ tasks: {main: 2s}
 simulator: {model: sulfation}
 
 constants:
-  hour: 1h
   alcohol_molar_mass: 188   # kg/kmol
   amide_molar_mass: 280
   so3_molar_mass: 80.06
@@ -30,6 +29,8 @@ constants:
   caustic_pump: 7           # kg/s
   so3_valve: 320            # kg/h when wide open
 
+  so3_gain: 60              # kg/h for each K that the batch is short of its temperature
+  so3_margin: 0.15          # K over it at which the SO₃ settles, so that the jacket gives all that it has
   second_stage: 0.5         # the ratio at which a recipe's second temperature begins
   empty: 5                  # kg
   too_hot: 55               # °C
@@ -155,7 +156,7 @@ blocks:
     type: expression
     value: >-
       jacket.conductance.out * (reactor.temps.out - jacket.temp) / so3_heat
-      + 60 * (reactor.setpoint + 0.15 - reactor.temps.out)
+      + so3_gain * (reactor.setpoint + so3_margin - reactor.temps.out)
   so3.wanted:
     type: expression
     value: so3.recipe_flow.out if so3.strategy == 'constant' else clamp(so3.allowed.out, 0, so3.recipe_flow.out)

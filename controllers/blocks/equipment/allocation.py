@@ -18,6 +18,7 @@ from ...dispatch import CostCurve, Dispatch, Split
 from ..logic import TIME_TOLERANCE
 
 MOST_UNITS = 8
+_PASSING_FAULT = 5.0  # s
 _NO_CURVE = CostCurve([(0.0, 0.0), (1.0, 0.0)], 0.0, 0.0)
 
 
@@ -105,7 +106,7 @@ class Allocate(Block):
     horizon: Period = Parameter("A start must pay for itself in this time", default=3600.0, unit="s")
     reserve: float = Parameter("Capacity to keep beyond the demand", default=0.0, unit="%", ge=0)
     delay: Duration = Parameter(
-        "How long another set must be better before the change, unless a unit is lost or none runs",
+        "How long another set must be better before the change, unless a unit is lost or the demand is not met",
         default=0.0,
         unit="s",
     )
@@ -118,6 +119,7 @@ class Allocate(Block):
     retry_after: Duration = Parameter("How long a unit that did not deliver is passed over", default=3600.0, unit="s")
     duties: dict[str, Duty] = State({})
     better_for: float | None = State(None)  # s for which another set has been better
+    faulty_for: float | None = State(None)  # s for which a curve has been unusable
     last_demand: float | None = State(None)
     since_review: float = State(LONGEST_DURATION)  # s
 
@@ -186,21 +188,22 @@ class Allocate(Block):
         waited, self.since_review = self.since_review, 0.0
         for (_, _, duty), fit in zip(self._rows, available, strict=True):
             duty.fit = fit
-        self._read_curves()
+        self._read_curves(waited)
         self.unit_failed = any(duty.failed for duty in self.duties.values())
         usable = [fit and curve is not _NO_CURVE for fit, curve in zip(available, self._curves, strict=True)]
         chosen = [duty.chosen and fit for duty, fit in zip(self.duties.values(), usable, strict=True)]
         demand = self.last_demand if self.demand is None else max(self.demand, 0.0)
         best = chosen if demand is None or (self.demand is None and not lost) else self._best(demand, usable, chosen)
         self.better_for = None if best == chosen else 0.0 if self.better_for is None else self.better_for + waited
-        if self.better_for is not None and (lost or not any(chosen) or self.better_for >= self.delay - TIME_TOLERANCE):
+        short = sum(curve.most for curve, on in zip(self._curves, chosen, strict=True) if on) < (demand or 0.0)
+        if self.better_for is not None and (lost or short or self.better_for >= self.delay - TIME_TOLERANCE):
             chosen, self.better_for = best, None
         for (_, _, duty), wanted, fit in zip(self._rows, chosen, usable, strict=True):
             duty.chosen = wanted
             if duty.called and not fit:
                 duty.called, duty.since = False, 0.0
 
-    def _read_curves(self) -> None:
+    def _read_curves(self, waited: float) -> None:
         faults, changed = [], False
         for place, (name, unit, duty) in enumerate(self._rows):
             figures = unit.figures(lambda each: each.read())
@@ -212,9 +215,11 @@ class Allocate(Block):
                     self._curves[place], duty.figures, changed = unit.curve(known), known, True
             except InputError as error:
                 faults.append(f"{name}: {error}")
-        if faults and not self.curve_lost:
+        self.faulty_for = None if not faults else 0.0 if self.faulty_for is None else self.faulty_for + waited
+        lost = (self.faulty_for or 0.0) >= _PASSING_FAULT
+        if lost and not self.curve_lost:
             self.announce("; ".join(faults))
-        self.curve_lost = bool(faults)
+        self.curve_lost = lost
         if changed:
             self._dispatch, self._split = Dispatch(self._curves), None
 

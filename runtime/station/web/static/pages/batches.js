@@ -71,7 +71,10 @@ function details(record) {
       row(`Amount: ${name}`, doubted(figure(value, unit), doubt)),
     ),
     ...record.extremes.map(({ name, lowest, highest, unit, doubt }) =>
-      row(`Extremes: ${name}`, doubted(`${figure(lowest, "")} to ${figure(highest, unit)}`, doubt)),
+      row(
+        `Extremes: ${name}`,
+        doubted(lowest === null ? "none" : `${figure(lowest, "")} to ${figure(highest, unit)}`, doubt),
+      ),
     ),
   ];
   const steps = record.steps.map(({ step, duration, hold }) => [sentence(step), durationText(duration), hold]);
