@@ -15,10 +15,11 @@ from ...core.errors import InputError
 from ...core.frames import Event, Frame
 from ...core.tags import Value
 from ..scan.link import Briefing
+from ..scan.packing import ReceivedFrame
 from . import queries
 from .reader import Reader, Unreadable, reading
 from .storage.database import FILE_NAME, NotAHistory
-from .storage.store import Note, Store, is_damage
+from .storage.store import Note, Store, is_damage, width_of
 
 log = logging.getLogger(__name__)
 COMMIT_EVERY = 1.0  # s
@@ -58,7 +59,7 @@ class Recorder:
         newest, self._newest = self._newest, frame
         if not self._changed:
             self._changed = bool(frame.events) or (frame.values, frame.uncertain) != (newest.values, newest.uncertain)
-        self._waiting.append((number, frame))
+        self._waiting.append((number, _slimmed(frame)))
         if len(self._waiting) * len(frame.values) > _MOST_VALUES_WAITING and self._commit and self._error:
             self._waiting = self._without_values(self._waiting)  # the disk hangs
 
@@ -118,7 +119,7 @@ class Recorder:
 
     def _without_values(self, frames: list[tuple[int, Frame]]) -> list[tuple[int, Frame]]:
         """Their events, and the last as a mark of the gap."""
-        self._lost += sum(bool(frame.values) for _, frame in frames)
+        self._lost += sum(bool(width_of(frame)) for _, frame in frames)
         kept = [pair for pair in frames[:-1] if pair[1].events][-_MOST_EVENT_FRAMES:] + frames[-1:]
         return [(number, Frame(frame.time, frame.stamp, (), events=frame.events)) for number, frame in kept]
 
@@ -202,3 +203,12 @@ class Recorder:
     def health(self) -> dict[str, Any]:
         figures = {"bytes": self._bytes, "commits": self._commits, "lost_frames": self._lost}
         return {"ok": not self._error, "error": self._error or ""} | figures
+
+
+def _slimmed(frame: Frame) -> Frame:
+    """The history wants the row alone. The same values as objects would take four times its memory while they wait."""
+    if not isinstance(frame, ReceivedFrame):
+        return frame
+    slim = ReceivedFrame(frame.time, frame.stamp, (), frame.uncertain, events=frame.events)
+    slim.row, slim.labels, slim.taped = frame.row, frame.labels, frame.taped
+    return slim

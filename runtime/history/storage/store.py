@@ -23,6 +23,7 @@ from .database import FILE_NAME, WIDTHS, State, open_to_write, storable
 from .samples import Rows, bad_rows
 
 _MOST_VALUES_A_CHUNK = 1_000_000  # of the tags that move
+_MOST_VALUES_AT_ONCE = 200_000  # so that a backlog needs no large arrays
 _SLOWEST_SIMULATION = 0.1  # times real time
 _GAP_STARTS = 0.001  # s after the last sample
 _LONGEST_DIFFERENCE = 4000  # characters of a changed plant file that are journalled
@@ -77,7 +78,9 @@ class Store:
                 if not self._layout:
                     self._layout = self._find_layout()
                     self._note_plant(frames[0].stamp)
-                self._add(frames, unwritten)
+                step = max(_MOST_VALUES_AT_ONCE // len(self._plant.tags), 2)
+                for begin in range(0, len(frames), step):
+                    self._add(frames[begin : begin + step], unwritten)
                 self._record(frames)
             for note in unwritten:
                 self._journal(*note)
@@ -94,26 +97,24 @@ class Store:
     def _add(self, frames: Sequence[Frame], notes: deque[Note]) -> None:
         """Each note is taken and journalled before the first frame that is later."""
         state, width = self.state, len(self._plant.tags)
-        rows = self._rows([frame for frame in frames if len(frame.values) == width])
-        room = max(_MOST_VALUES_A_CHUNK // width, 2) * (
-            sum(piece.values.size for piece in self._tail[1:]) < _MOST_VALUES_A_CHUNK
-        )
+        rows = self._rows([frame for frame in frames if width_of(frame) == width])
+        crowded = sum(piece.values.size for piece in self._tail[1:]) >= _MOST_VALUES_A_CHUNK
         begin = end = 0  # the rows that have yet to join the tail
         for frame in frames:
             while notes and notes[0][0] <= frame.stamp:
                 self._journal(*notes.popleft())
-            if len(frame.values) != width:
+            if width_of(frame) != width:
                 state.broken = True
             else:
                 stamp, step = frame.stamp, frame.stamp - state.last
                 gap = state.broken or not 0 <= step <= self._hold
-                full = end - begin >= room or stamp // WIDTHS[0] != state.last // WIDTHS[0]
+                full = crowded or stamp // WIDTHS[0] != state.last // WIDTHS[0]
                 if not state.serial:
                     state.first = stamp
                 elif gap or full or state.layout != self._layout:
                     self._extend_tail(rows.part(slice(begin, end)))
                     self._seal(stamp, gap)
-                    begin, room = end, max(_MOST_VALUES_A_CHUNK // width, 2)
+                    begin, crowded = end, False
                 state.ran += 0.0 if gap else step
                 state.layout, state.last, state.broken = self._layout, stamp, False
                 state.serial += 1
@@ -133,7 +134,7 @@ class Store:
         return pieces
 
     def _record(self, frames: Sequence[Frame]) -> None:
-        ours = (frame for frame in frames if len(frame.values) == len(self._plant.tags))
+        ours = (frame for frame in frames if width_of(frame) == len(self._plant.tags))
         if taped := [entry for frame in ours if isinstance(frame, TapedFrame) for entry in frame.taped]:
             keep_in_history(self.database, taped, self._plant)
 
@@ -234,6 +235,11 @@ class Store:
 
     def bytes_used(self) -> int:
         return tree.bytes_used(self.database)
+
+
+def width_of(frame: Frame) -> int:
+    """How many values it has; none, if it stands for lost frames."""
+    return len(frame.row if isinstance(frame, ReceivedFrame) else frame.values)
 
 
 def _is_on_line_change(event: Event) -> bool:

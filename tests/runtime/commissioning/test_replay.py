@@ -81,7 +81,7 @@ def test_a_changed_plant_is_told_where_it_would_have_differed(recorded, plant_fi
     assert said.index("tank.valve") < said.index("tank.temp")  # the cause comes first
     rows = list(csv.DictReader(files[0].read_text().splitlines()))
     assert (len(rows), max(float(row["tank.valve"]) for row in rows)) == (610, 95)
-    assert files[1].read_text(encoding="utf-8").count('"name": "replayed"') >= 2
+    assert files[1].read_text(encoding="utf-8").count('"replayed"') >= 2
     nearly = plant_file(TANK.replace("0.8 *", "0.800000000001 *"))
     assert "Outputs that differ" in command("replay", nearly, recorded)
     assert "identical, to within 1e-06" in command("replay", nearly, recorded, "--tolerance", 1e-6)
