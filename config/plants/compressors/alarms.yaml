@@ -44,6 +44,10 @@ templates:
       unit$n.call_check.no_effect:
         {when: unit$n.call_check.no_effect, text: Unit $n has not started,
          guidance: "See the turbine's own panel, and check the run relay."}
+      unit$n.barred:
+        {when: "not (unit$n.trips.permitted or unit$n.trips.tripped or unit$n.run)", task: slow, delay: 30s,
+         suppress: not unit$n.enable, text: Unit $n could not be started,
+         guidance: "unit$n.trips.waiting_for gives the cause. Check its flow meter and its speed pick-up."}
       unit$n.worn:
         when: not (0.77 < unit$n.health < 1.03 and 0.62 < unit$n.fuel_health < 1.03)
         clear: 0.78 < unit$n.health < 1.02 and 0.63 < unit$n.fuel_health < 1.02

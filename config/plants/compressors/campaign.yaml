@@ -10,7 +10,11 @@ campaign:
     overspeed:
       when: max(sim.unit1.speed, sim.unit2.speed, sim.unit3.speed, sim.unit4.speed, sim.unit5.speed) > overspeed
       for: 30s
-    overpressure: {when: sim.station.pressure > trip_pressure, for: 2min, must_be: prevented}
+    # With no offtake the pressure stays where the trip has left it.
+    high pressure: {when: sim.station.pressure > trip_pressure, for: 10s}
+    compressing at high pressure:
+      {when: sim.station.pressure > trip_pressure and sim.station.flow > 0, for: 10s, must_be: prevented}
+    overpressure: {when: sim.station.pressure > trip_pressure + 0.1, must_be: prevented}
     pressure off: {when: abs(sim.station.pressure - station.pressure_setpoint) > 0.15, for: 15min}
   points:
     full: {then: [{after: 5min, set: {sim.demand: 600}}, {after: 15min, set: {sim.demand: 450}}]}

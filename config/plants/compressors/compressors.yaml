@@ -49,6 +49,7 @@ constants:
 
   # Limits
   most_power: 10          # MW
+  trip_power: 13          # MW
   least_speed: 0.7
   most_speed: 1.05
   overspeed: 1.1

@@ -43,6 +43,8 @@ blocks:
   station.head:
     type: expression
     value: gas_energy * (max(discharge.ahead.out / suction.out, 1.02) ** path_exponent - 1) / path_exponent
+  station.head_now:
+    {type: expression, value: "gas_energy * (max(discharge.out / suction.out, 1) ** path_exponent - 1) / path_exponent"}
   station.rated_flow: {type: expression, value: rated_flow * suction.out / rated_suction}
   station.floor:
     type: expression

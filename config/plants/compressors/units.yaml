@@ -31,12 +31,20 @@ templates:
         causes:
           surge: {when: unit$n.coefficient < surge_line}
           overspeed: {when: unit$n.speed > overspeed}
+          # The speed shows a surge that the flow meter misses, and the power an overspeed that the pick-up misses.
+          too slow for its head:
+            when: >-
+              unit$n.loaded.out
+              and (shut_head - head_droop * surge_line ** 2) * unit$n.speed ** 2 < station.head_now.out
+          overload: {when: "fallback(unit$n.power, 0) > trip_power", delay: 10s}
           flow meter: {when: not good(unit$n.flow)}
           off its map: {when: unit$n.map_check.disagrees}
           governor: {when: unit$n.speed_check.disagrees}
       unit$n.available:
         type: expression
-        value: unit$n.enable and unit$n.healthy and unit$n.trips.permitted and station.trips.permitted
+        value: >-
+          unit$n.enable and unit$n.healthy and not (unit$n.trips.tripped or station.trips.tripped)
+          and (previous(unit$n.run) or unit$n.trips.permitted and station.trips.permitted)
       unit$n.call:
         type: expression
         value: unit$n.available.out and (station.strategy == 'equal' or split.unit$n.run)
@@ -78,7 +86,7 @@ templates:
         type: cross-check
         measured: unit$n.flow
         expected: >-
-          station.rated_flow.out * sqrt(max(shut_head * unit$n.speed ** 2 - station.head.out, 0) / head_droop)
+          station.rated_flow.out * sqrt(max(shut_head * unit$n.speed ** 2 - station.head_now.out, 0) / head_droop)
         tolerance: 15
         enable: unit$n.loaded.out
         delay: 1min
