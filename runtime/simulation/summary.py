@@ -1,6 +1,7 @@
 """What is kept of a run for its summary and its report. It takes the same memory however long the run is."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 from ...config import Plant
@@ -8,6 +9,8 @@ from ...core.calendar.clock import CLOCK_PREFIX
 from ...core.frames import Event, Frame
 from ...core.tags import SIMULATOR_PREFIX, Tag
 from ...core.units import format_duration
+from ..history.batch_report import add_batch
+from ..history.batches import RECORDED, batches_among
 from ..support.reports import Report
 
 SPANS = 1000  # across a plot
@@ -83,7 +86,7 @@ class Summary:
     def note(self, time: float, event: Event) -> None:
         self.event_count += 1
         self.alarm_count += event.kind == "alarm" and event.action == "raised"
-        if len(self.events) < MOST_EVENTS:
+        if len(self.events) < MOST_EVENTS or (event.action == RECORDED and len(self.events) < 2 * MOST_EVENTS):
             self.events.append((time, event))
 
     def report(self, conditions: Sequence[str]) -> Report:
@@ -99,6 +102,8 @@ class Summary:
                 report.plot([_line(trace, seconds or 1) for trace in traces], f"time, {unit}", measure)
         report.heading("Figures")
         report.table(self.HEADER, [trace.figures() for trace in self.traces.values()])
+        for record in batches_among([asdict(event) | {"time": time} for time, event in self.events]):
+            add_batch(report, record, format_duration)
         if self.events:
             report.heading(
                 "Events" + f": the first {MOST_EVENTS} of {self.event_count}" * (self.event_count > MOST_EVENTS)
@@ -108,7 +113,7 @@ class Summary:
                     format_duration(time),
                     event.subject,
                     event.action,
-                    event.text if event.new is None else event.new,
+                    event.text if event.new is None or event.action == RECORDED else event.new,
                 )
                 for time, event in self.events
             ]
