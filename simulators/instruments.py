@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from ..core.tags import Kind, Tag, Value
 
 SENSOR_FAULTS = ("none", "stuck", "dropout", "offset", "drift", "spike")
@@ -94,6 +92,8 @@ class SensorBank:
     """Reads all the sensors at once."""
 
     def __init__(self, sensors: Sequence[Sensor], seed: int) -> None:
+        import numpy as np  # here, so that a plant with no simulator does without its 12 MB
+
         self._analogue = [sensor for sensor in sensors if sensor.kind == "number"]
         self._discrete = [sensor for sensor in sensors if sensor.kind != "number"]
         self.sensors = self._analogue + self._discrete
@@ -114,6 +114,8 @@ class SensorBank:
 
     def read(self, dt: float) -> list[Value | None]:
         """What each of `sensors` shows, `dt` seconds after the last reading."""
+        import numpy as np
+
         true = np.fromiter([sensor.true for sensor in self._analogue], float, len(self._analogue))
         if dt != self._dt:
             self._dt, self._shares = dt, -np.expm1(-dt / self._lags)
