@@ -158,7 +158,7 @@ templates:
         when: "boiler$n.air_pressure < max(0.14, low_air_pressure * boiler$n.gas_flow ** 2)"
         off_delay: 10s
         delay: 2s
-        suppress: not boiler$n.gas_valve
+        suppress: not boiler$n.gas_valve or boiler$n.air_in_doubt.out
         priority: high
         text: Boiler $n air pressure is low
         guidance: It will trip if this worsens. Check the fan and its intake.
@@ -167,7 +167,7 @@ templates:
         clear: boiler$n.draught > 13
         delay: 1s
         off_delay: 10s
-        suppress: not boiler$n.gas_valve
+        suppress: not boiler$n.gas_valve or boiler$n.air_in_doubt.out or alarm(boiler$n.damper_check.disagrees)
         priority: high
         task: fast
         text: Boiler $n is losing its draught
@@ -194,10 +194,10 @@ templates:
         when: boiler$n.co > 400
         clear: boiler$n.co < 250
         delay: 30s
-        suppress: not boiler$n.gas_valve
+        suppress: not boiler$n.gas_valve or boiler$n.gas_in_doubt.out or boiler$n.air_in_doubt.out
         priority: high
         text: Boiler $n is making CO
-        guidance: "It is short of air. Check the fan, the air and gas meters, and the O₂ probe."
+        guidance: "It trips if CO stays over 1000 ppm. Check the fan, the air and gas meters, and the O₂ probe."
       boiler$n.co_check.disagrees:
         {when: boiler$n.co_check.disagrees, suppress: boiler$n.tripped, delay: 10s, priority: high,
          text: Boiler $n has made too much CO for a minute, guidance: It should have tripped. Stop it.}

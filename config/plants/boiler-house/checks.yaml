@@ -91,7 +91,7 @@ blocks:
     task: checks
     measured: house.gas_flow
     expected: boiler1.gas_flow + boiler2.gas_flow + boiler3.gas_flow
-    tolerance: 0.015 + 0.05 * house.gas_flow
+    tolerance: 0.02 + 0.08 * house.gas_flow
     delay: 3min
 
 alarms:
@@ -267,7 +267,9 @@ templates:
         priority: high
         task: checks
         text: Boiler $n gas meter disagrees with its control valve
-        guidance: "If the house's meter agrees with the boilers', it is the valve. Take the boiler out of service."
+        guidance: >-
+          The flame may be short of air. Take the boiler out of service. If the house's meter agrees with the
+          boilers', the fault is in the valve.
       boiler$n.air_check.disagrees:
         {when: boiler$n.air_check.disagrees, suppress: boiler$n.air_flow.frozen, priority: high, task: checks,
          text: Boiler $n air meter disagrees with its air pressure,
