@@ -45,7 +45,9 @@ class Sulfation(Simulator):
             self.sensor(f"{name}.flow", "kg/s", resolution=0.001) for name in ("feed", "caustic")
         )
         self._so3 = self.sensor("so3.flow", "kg/h", lag=1, noise=0.2, resolution=0.01)
-        self._counter = self.sensor("so3.total", "kg", resolution=0.001)
+        self._feed_count, self._so3_count, self._caustic_count = (
+            self.sensor(f"{name}.total", "kg", resolution=0.001) for name in ("feed", "so3", "caustic")
+        )
         self._air = self.sensor("air.flow", "kmol/h", lag=1, noise=0.05, resolution=0.01)
         self._power = self.sensor("stirrer.power", "kW", lag=1, noise=0.02, resolution=0.001)
         self._turning, self._pressed = self.switch("stirrer.running"), self.switch("air.pressure")
@@ -75,7 +77,8 @@ class Sulfation(Simulator):
         self._so3.true = _MOST_SO3 * self._shutoff.position * self._valve.position / 100
         self._caustic.true = _MOST_CAUSTIC * self._caustic_pump.position / 100
         so3, caustic = self._so3.true * dt / 3600, self._caustic.true * dt
-        self._counter.true += so3
+        self._so3_count.true += so3
+        self._caustic_count.true += caustic
         self._balance(dt, self._charge(dt) + caustic, so3)
         self._react(dt, so3, caustic)
 
@@ -86,6 +89,7 @@ class Sulfation(Simulator):
             self._begin_batch()
         self._alcohol, self._amide = self._alcohol + alcohol, self._amide + amide
         self._feed.true = (alcohol + amide) / dt
+        self._feed_count.true += alcohol + amide
         return alcohol + amide
 
     def _balance(self, dt: float, liquid: float, so3: float) -> None:

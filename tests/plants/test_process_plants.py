@@ -143,6 +143,12 @@ def test_a_crash_while_dosing_holds_the_batch_and_loses_no_so3():
     assert site.run(60, "batch.resume")["batch.step"] == "dose" and site["sim.so3.flow"] > 100
 
 
+def test_a_crash_while_charging_loses_none_of_the_charge():
+    site = Site("sulfation").run(60, "batch.start").crash(unsaved=10).run(600, "batch.resume")
+    assert site["batch.step"] == "dose"
+    assert (site["batch.fed"], site["batch.charged"]) == pytest.approx((1000, 1000), abs=1)
+
+
 def test_a_roll_keeps_its_estimate_over_a_restart():
     site = Site("roll-heater").run(900, "chamber.start").crash(unsaved=0)
     assert site["chamber.state"] == "held"

@@ -53,4 +53,4 @@ alarms:
      guidance: "The batch is held. Check the scale, the meters, and that the drain is shut."}
   feed.meter_lost:
     {when: not (good(feed.flow) and good(caustic.flow)), delay: 10s, text: The feed or the caustic meter is bad,
-     guidance: "A batch that needs it will be held. Repair it."}
+     guidance: "Its pump goes unchecked. Repair it."}

@@ -67,9 +67,9 @@ blocks:
         blend-stepped: {amide: 10, ratio: 1.08, gas: 4, first_temp: 45, second_temp: 32, degree: 93.9}
       amounts:
         charged: {description: "Charge, as weighed", unit: kg, reading: reactor.weight, during: [charge]}
-        fed: {description: "Charge, as metered", unit: kg, rate: feed.flow}
+        fed: {description: "Charge, as metered", unit: kg, meter: feed.total}
         so3: {description: SO₃ dosed, unit: kg, meter: so3.total}
-        caustic: {description: Caustic given, unit: kg, rate: caustic.flow}
+        caustic: {description: Caustic given, unit: kg, meter: caustic.total}
       extremes:
         temp: {unit: degC, of: reactor.temps.out, during: [dose]}
         so3_flow: {unit: kg/h, of: so3.flow, during: [dose]}

@@ -11,9 +11,11 @@ tags:
   feed.flow:          {input: {device: panel, table: input, address: 8, type: float32}}
   caustic.flow:       {input: {device: panel, table: input, address: 10, type: float32}}
   so3.flow:           {input: {device: panel, table: input, address: 12, type: float32}}
-  so3.total:          {input: {device: panel, table: input, address: 14, type: float32}}
-  air.flow:           {input: {device: panel, table: input, address: 16, type: float32}}
-  stirrer.power:      {input: {device: panel, table: input, address: 18, type: float32}}
+  feed.total:         {input: {device: panel, table: input, address: 14, type: float32}}
+  so3.total:          {input: {device: panel, table: input, address: 16, type: float32}}
+  caustic.total:      {input: {device: panel, table: input, address: 18, type: float32}}
+  air.flow:           {input: {device: panel, table: input, address: 20, type: float32}}
+  stirrer.power:      {input: {device: panel, table: input, address: 22, type: float32}}
   stirrer.running:    {input: {device: panel, table: discrete, address: 0}}
   air.pressure:       {input: {device: panel, table: discrete, address: 1}}
   drain.closed:       {input: {device: panel, table: discrete, address: 2}}

@@ -47,6 +47,8 @@ tags:
   feed.flow: {description: Flow of alcohol and amide, unit: kg/s, range: [-0.1, 10]}
   caustic.flow: {description: Caustic flow, unit: kg/s, range: [-0.1, 10]}
   so3.flow: {description: SO₃ flow, unit: kg/h, range: [-5, 500]}
+  feed.total: {description: The feed meter's own count, unit: kg}
+  caustic.total: {description: The caustic meter's own count, unit: kg}
   so3.total: {description: The SO₃ meter's own count, unit: kg}
   air.flow: {description: Dry air flow, unit: kmol/h, range: [-2, 100]}
   air.pressure: {description: The air's pressure switch is made}
@@ -90,8 +92,8 @@ blocks:
                  permissive: false}
       bad reading:
         when: >-
-          not (good(so3.flow) and good(so3.total) and good(jacket.temp) and good(reactor.weight))
-          or reactor.temp.frozen or reactor.check_temp.frozen
+          not (good(so3.flow) and good(so3.total) and good(feed.total) and good(caustic.total))
+          or not (good(jacket.temp) and good(reactor.weight)) or reactor.temp.frozen or reactor.check_temp.frozen
       drain open: {when: not drain.closed, during: "previous(batch.step) not in ('idle', 'discharge', 'dump')"}
       thermometers differ: {when: reactor.temps.disagrees}
       weight does not add up: {when: weight.check.disagrees, permissive: false, during: previous(batch.step) != 'held'}

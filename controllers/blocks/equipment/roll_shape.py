@@ -83,7 +83,7 @@ class _Network:
         for row, length in zip(nodes, lengths, strict=True):
             for ring, (first, second) in enumerate(pairwise(row)):
                 link(first, second, 2 * math.pi * bounds[ring + 1] * length, radii[ring + 1] - radii[ring])
-        for part, (first, second) in enumerate(pairwise(necks)):
+        for part, (first, second) in enumerate(pairwise(necks.tolist())):
             link(first, second, math.pi * neck**2, (parts[part] + parts[part + 1]) / 2)
 
         self.surfaces = np.zeros(self.count)  # m²
@@ -133,7 +133,8 @@ def _times(matrix: np.ndarray, vector: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(maxsize=8)
-def _model(roll: Roll, bands: tuple[float, ...]) -> tuple[_Network, dict[float, _Modes]]:
+def _model(written: str, bands: tuple[float, ...]) -> tuple[_Network, dict[float, _Modes]]:
+    roll = Roll.model_validate_json(written)
     network = _Network(roll, bands)
     return network, {band: _Modes(network, roll, band) for band in (0.0, *bands)}
 
@@ -186,7 +187,7 @@ class RollShape(Block):
             raise InputError("the roll must be longer than its barrel, and its necks no thicker")
         if not all(0 < band <= roll.barrel_length for band in self.bands):
             raise InputError("each band must be wider than zero, and no wider than the barrel")
-        self._network, self._modes = _model(roll, self.bands)
+        self._network, self._modes = _model(roll.model_dump_json(), self.bands)
         self._temps = np.array(self.temps) if len(self.temps) == self._network.count else None
 
     def step(self, dt: float) -> None:
