@@ -1,0 +1,1 @@
+"""Placing a leak in a ringed network, from a few pressure loggers."""

@@ -1,0 +1,1 @@
+"""A two-pipe heat network with rings and several sources. Its simulator and its locator share this."""

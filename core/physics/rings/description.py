@@ -1,0 +1,143 @@
+"""A ringed network, as a plant file describes it."""
+
+from collections import deque
+from typing import Any, Self
+
+from pydantic import Field, ValidationInfo, model_validator
+
+from ...errors import InputError, quoted, unknown
+from ...settings import Quantity, Settings
+from ..network import Node
+
+MOST_SECTIONS, MOST_RINGS, MOST_LOGGERS = 400, 60, 24
+
+
+class _Flow(Quantity):
+    unit = "kg/s"
+
+
+class _Pressure(Quantity):
+    unit = "kPa"
+
+
+class RingSection(Settings):
+    """A supply pipe and a return pipe, side by side."""
+
+    between: tuple[str, str]
+    """Its two nodes, in either order."""
+    length: float = Field(ge=1, le=100_000)
+    """Of the trench, in m."""
+    bore: float = Field(ge=10, le=3000)
+    """Inside diameter, in mm."""
+    roughness: float = Field(0.5, ge=0, le=10)
+    """In mm."""
+    heat_loss: float = Field(0.5, gt=0, le=50)
+    """Of each pipe, in W per metre and per kelvin above the ground."""
+    shut: bool = False
+    """Whether its valves are normally shut."""
+
+
+class MeteredPlace(Settings):
+    """A consumer, or a further source. Its meter is the tag `NAME.flow`, unless given."""
+
+    node: str
+    """Where it is connected."""
+    flow: float = Field(gt=0, le=10_000)
+    """At design load, in kg/s."""
+    meter: _Flow | None = None
+    """In kg/s; `null` if it has none."""
+
+
+class Logger(Settings):
+    """Its readings are the tags `NAME.supply_pressure` and `NAME.return_pressure`, unless given."""
+
+    node: str
+    """Where it stands."""
+    supply_pressure: _Pressure | None = None
+    """In kPa; `null` if it has none."""
+    return_pressure: _Pressure | None = None
+    """Likewise."""
+
+
+class RingedNetwork(Settings):
+    source: str
+    """The node whose pumps hold the pressures, and which has the make-up."""
+    further_sources: dict[str, MeteredPlace] = {}
+    """By name. Each pumps a metered flow from the return pipe to the supply."""
+    ground_temp: float = Field(5.0, ge=-20, le=40)
+    """Around the pipes, in °C."""
+    nodes: dict[str, Node | None] = {}
+    """Chambers and ends by name, or a table's file. Unless given, they are those of the sections, all at one height."""
+    sections: dict[int, RingSection] = Field(min_length=1, max_length=MOST_SECTIONS)
+    """By number from 1, or a table's file."""
+    consumers: dict[str, MeteredPlace] = Field(min_length=1, max_length=5000)
+    """By name, or a table's file."""
+    loggers: dict[str, Logger] = Field(min_length=2, max_length=MOST_LOGGERS)
+    """Pairs of pressure gauges, by name; among them the source's own."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in(cls, keys: Any, info: ValidationInfo) -> Any:
+        if not isinstance(keys, dict):
+            return keys
+        keys = dict(keys)
+        for part in ("nodes", "sections", "consumers"):
+            given = keys.get(part)
+            if info.context and isinstance(given.get("file") if isinstance(given, dict) else given, str):
+                keys[part] = info.context["table"](part, given)
+        if isinstance(keys.get("nodes"), list):
+            keys["nodes"] = dict.fromkeys(map(str, keys["nodes"]))
+        meters = {"meter": "flow"}
+        gauges = {reading: reading for reading in ("supply_pressure", "return_pressure")}
+        for part, readings in (("consumers", meters), ("further_sources", meters), ("loggers", gauges)):
+            if isinstance(keys.get(part), dict):
+                keys[part] = {
+                    name: {key: f"`{name}.{tag}`" for key, tag in readings.items()} | own
+                    if isinstance(own, dict)
+                    else own
+                    for name, own in keys[part].items()
+                }
+        return keys
+
+    @property
+    def node_names(self) -> list[str]:
+        return list(self.nodes or dict.fromkeys(node for each in self.sections.values() for node in each.between))
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        nodes, places = dict.fromkeys(self.node_names), [("the source", self.source)]
+        places += [(f"section {number}", node) for number, each in self.sections.items() for node in each.between]
+        parts = {"consumer": self.consumers, "source": self.further_sources, "logger": self.loggers}
+        places += [(f"{what} {quoted(name)}", each.node) for what, part in parts.items() for name, each in part.items()]
+        if strays := [(who, node) for who, node in places if node not in nodes]:
+            raise InputError("; ".join(f"{who}: {unknown('node', node, nodes)}" for who, node in strays[:5]))
+        for number, section in self.sections.items():
+            if number < 1:
+                raise InputError(f"section {number}: numbers start at 1, since 0 means no section")
+            if section.between[0] == section.between[1]:
+                raise InputError(f"section {number} starts and ends at {quoted(section.between[0])}")
+        reached = {self.source, *(far for _, _, far in self.walk())}
+        if cut_off := [quoted(node) for node in nodes if node not in reached]:
+            raise InputError(f"no open section leads from the source to node {', '.join(cut_off[:8])}")
+        if len(self.sections) - len(nodes) + 1 > MOST_RINGS:
+            raise InputError(f"there are too many rings; the limit is {MOST_RINGS}")
+        for name in (name for name, each in self.further_sources.items() if not each.meter):
+            raise InputError(f"source {quoted(name)} needs a flow meter")
+        if not any(each.meter for each in self.consumers.values()):
+            raise InputError("at least one consumer needs a meter; the others are then taken to follow it")
+        return self
+
+    def walk(self) -> list[tuple[int, str, str]]:
+        """The number, near node and far node of open sections that reach each node once, from the source outwards."""
+        joined: dict[str, list[tuple[int, str]]] = {node: [] for node in self.node_names}
+        for number, section in sorted(self.sections.items()):
+            for near, far in () if section.shut else (section.between, section.between[::-1]):
+                joined[near].append((number, far))
+        walked, reached, waiting = [], {self.source}, deque([self.source])
+        while waiting:
+            for number, far in joined[near := waiting.popleft()]:
+                if far not in reached:
+                    reached.add(far)
+                    walked.append((number, near, far))
+                    waiting.append(far)
+        return walked
