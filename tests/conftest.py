@@ -12,6 +12,7 @@ settings.register_profile(
     "quick", max_examples=150, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does: idle workers spin
 os.environ["PYTHONPATH"] = str(ROOT / "tests")  # so that a child process finds `support.blocks`
 
 

@@ -104,12 +104,14 @@ def test_python_examples_run(text, tmp_path):
 
 @pytest.mark.parametrize("page", SAMPLERS)
 def test_commands_on_the_bundled_plants_run_when_cut_short(page, tmp_path, monkeypatch):
-    """The demo and the bundled scenarios have tests of their own, so here only their names are tried."""
+    """The demo, the campaigns and the bundled scenarios have tests of their own, so here only their names are tried."""
     monkeypatch.chdir(tmp_path)
     text = re.sub(r"--for \w+", "--cold --for 2s", re.sub(r"@\w+", "@1s", "".join(examples("sh", page))))
     for words in commands(text):
         if words[0] == "demo":
             assert load_plant(words[1]).simulator
+        elif words[0] == "campaign":
+            assert load_plant(words[1]).settings.campaign
         elif words[0] == "test":
             assert find_scenarios(words[1])
         else:
