@@ -13,7 +13,6 @@ tags:
   station.suction_b: {description: "Suction pressure, second transmitter", unit: MPa, range: [3, 10]}
   station.suction_c: {description: "Suction pressure, third transmitter", unit: MPa, range: [3, 10]}
   station.offtake: {description: Drawn from the pipeline, unit: kg/s, range: [-10, 1500]}
-  panel.heartbeat: {description: For the watchdog relay, heartbeat: true}
 
   station.flow_wanted: {description: Total flow wanted, unit: kg/s}
   station.least_flow: {description: The least that one unit may pass, unit: kg/s}

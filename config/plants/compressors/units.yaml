@@ -13,6 +13,7 @@ templates:
       unit$n.run: {description: Unit $n is called, initial: false, safe: false}
       unit$n.speed_demand: {description: Unit $n speed wanted, safe: 1}   # clear of surge while it runs down
       unit$n.recycle: {description: Unit $n recycle valve, unit: "%", safe: 100}
+      unit$n.heartbeat: {description: For unit $n's watchdog relay, heartbeat: true}
       unit$n.coefficient: {description: Unit $n flow coefficient φ}
       unit$n.health: {description: Unit $n compressor health X}
       unit$n.fuel_health: {description: Unit $n turbine health Y}
