@@ -56,10 +56,17 @@ def identify(record: Record, kind: Kind | None = None, sign: int = 0) -> Identif
     if disturbed and not sign:
         _refuse_if_contrary(record, loaded)
     if disturbed and _stands_apart(record, loaded):
-        result = _fitted(record, kind, loaded.load)
-    elif disturbed and not record.kept_every and np.ptp(loaded.response + loaded.upset) < 100 * result.best.residual:
+        # A load can also stand in for a bend in the gain, so it is believed only if it accounts for the misfit.
+        allowed = _fitted(record, kind, loaded.load)
+        if allowed.best.residual < max(1.5 * result.noise, result.best.residual / 5):
+            result = allowed
+    if (
+        disturbed
+        and not (result.load or record.kept_every)
+        and np.ptp(loaded.response + loaded.upset) < 100 * result.best.residual
+    ):
         doubts.append(
-            "The response is not that of one cause: the load may have changed with the step. Look at the fit."
+            "More than the output seems to move it: a changing load, or a non-linear process. Look at the fit."
         )
     _refuse_if_unsupported(result)
     gain = result.best.model.gain

@@ -101,7 +101,9 @@ def first_responses(record: Record, noise: float) -> set[float]:
         slope, level = np.polyfit(time[:rest], pv[:rest], 1)
         if abs(slope) * np.std(time[:rest]) * math.sqrt(rest) > 3 * noise:  # it was drifting already
             courses.append(level + slope * time)
-    signs, aways = {-1.0, 1.0}, [moving_mean(pv - course, width)[rest:] for course in courses]
+    turned = record.op_time[(record.op_time > record.first_move) & (moves / jump < 0.2)]
+    end = int(np.searchsorted(time, turned[0], "right")) if len(turned) else None  # later moves may answer the turn
+    signs, aways = {-1.0, 1.0}, [moving_mean(pv - course, width)[rest:end] for course in courses]
     for share in (0.04, 0.3):  # its first slight move, and its first large one
         least = max(7 * noise / math.sqrt(width), share * np.ptp(pv), 1.5 * resolution(pv))
         if all((np.abs(away) > least).any() for away in aways):

@@ -49,9 +49,12 @@ class Record:
     @cached_property
     def one_step(self) -> bool:
         """Whether the output goes one way only, and at one time."""
-        way = np.abs(self.op - self.op_before) / np.abs(self.op - self.op_before).max()
+        moves = self.op - self.op_before
+        way = moves / moves[np.abs(moves).argmax()]
         arrived = int(np.argmax(way > 0.9))
-        return bool(way[arrived:].min() > 0.8 and self.op_time[arrived] - self.first_move < 0.2 * self.span)
+        return bool(
+            way[arrived:].min() > 0.8 and way.min() > -0.1 and self.op_time[arrived] - self.first_move < 0.2 * self.span
+        )
 
     @property
     def cycles(self) -> bool:

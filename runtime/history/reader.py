@@ -261,17 +261,17 @@ class Reader:
 
         heads = np.array([(node.serial, node.first, node.last) for node in whole]).reshape(-1, 3)
         parts = [(*heads.T, *self.rollups(whole, chosen).swapaxes(0, 1))]
-        for node in opened:
+        coarse = [node for node in opened if node.packed and width >= WIDTHS[0]]  # these have lost their finer roll-ups
+        for node in coarse:
             rows = self.samples(node, chosen)
-            if node.packed and width >= WIDTHS[0]:  # it has lost its finer roll-ups
-                runs = rows.times // WIDTHS[_level_for(width)] + np.searchsorted(edges, rows.times, "right")
-                firsts = np.flatnonzero(np.diff(runs, prepend=-1))
-                lasts = np.append(firsts[1:], node.fill) - 1
-                parts.append(
-                    (node.serial + firsts, rows.times[firsts], rows.times[lasts], *rollups.of_runs(rows, firsts))
-                )
-            else:
-                parts.append((node.serial + np.arange(node.fill), rows.times, rows.times, *rollups.of_samples(rows)))
+            runs = rows.times // WIDTHS[_level_for(width)] + np.searchsorted(edges, rows.times, "right")
+            firsts = np.flatnonzero(np.diff(runs, prepend=-1))
+            lasts = np.append(firsts[1:], node.fill) - 1
+            parts.append((node.serial + firsts, rows.times[firsts], rows.times[lasts], *rollups.of_runs(rows, firsts)))
+        if fine := [node for node in opened if not (node.packed and coarse)]:
+            rows = samples.joined([self.samples(node, chosen) for node in fine])
+            serials = np.concatenate([node.serial + np.arange(node.fill) for node in fine])
+            parts.append((serials, rows.times, rows.times, *rollups.of_samples(rows)))
         order = np.concatenate([part[0] for part in parts]).argsort()
         first, last, *fields = (np.concatenate(field)[order] for field in list(zip(*parts, strict=True))[1:])
         return Stretches(first, last, Rollups(*fields))

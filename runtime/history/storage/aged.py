@@ -13,7 +13,7 @@ import numpy as np
 
 MARK = b"\x03"
 #: A column that is thinned keeps at least so many steps between its lowest and its highest value.
-STEPS = 250
+STEPS = 125
 _HEAD = struct.Struct("<HI")  # columns, rows
 _COLUMN = struct.Struct("<BBiI?")  # the way, bytes a difference, its figure, how many changes, whether any is uncertain
 _STILL, _COPY, _DECIMAL, _LISTED, _BITS = range(5)

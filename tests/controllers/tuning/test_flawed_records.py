@@ -29,6 +29,11 @@ def test_any_other_load_is_allowed_for_and_so_is_that_one_with_the_sign_given(si
     assert found.load.time == pytest.approx(at, abs=10) and "load seems to change" in found.warnings[0]
 
 
+def test_a_small_step_before_a_large_one_the_other_way_leaves_no_doubt():
+    found = identify(clean_record(*PLAIN.record(TIME, {50: 2, 300: -12}, noise=0.01)))
+    assert (found.best.model.gain, found.warnings) == (pytest.approx(1, rel=0.05), ())
+
+
 def test_a_given_sign_is_never_overruled():
     with pytest.raises(CannotFit, match="does not suit the given action"):
         identify(clean_record(*loaded(0, 300)), sign=-1)

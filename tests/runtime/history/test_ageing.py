@@ -69,7 +69,7 @@ def test_only_computed_tags_are_rounded_and_only_by_a_share_of_their_movement(yo
     (times, before), (same_times, after) = (read_tags(each, [*EXACT, "smooth.out"]) for each in (young, old))
     np.testing.assert_equal((same_times, [after[name] for name in EXACT]), (times, [before[name] for name in EXACT]))
     error = np.abs(after["smooth.out"] - before["smooth.out"])[times < MIDNIGHT + 900]
-    assert 0 < np.nanmax(error) <= 2 / 500 and np.isnan(error).sum() == 1
+    assert 0 < np.nanmax(error) <= 2 / 250 and np.isnan(error).sum() == 1
 
 
 def test_thinning_can_be_turned_off(young, tmp_path):
