@@ -35,7 +35,7 @@ _UNITS = {
     "flow": {"kg/s": 1.0, "kg/h": 1 / 3600, "t/h": 1 / 3.6},
     "heat_loss": dict.fromkeys(("W/(m·K)", "W/mK", "W/(m K)", "W/m/K"), 1.0),
 }
-_TRUTHS = dict.fromkeys(("1", "true", "yes"), True) | dict.fromkeys(("", "0", "false", "no"), False)
+_TRUTHS: dict[str, bool] = dict.fromkeys(("1", "true", "yes"), True) | dict.fromkeys(("", "0", "false", "no"), False)
 
 
 def network_table(attach: Callable[[str, bool], bytes], folder: Path, part: str, entry: Any) -> dict[Any, Any]:
