@@ -1,6 +1,7 @@
 """A heat network's sections, nodes or consumers, from a table as a GIS exports it."""
 
 import math
+import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -33,7 +34,7 @@ _UNITS = {
     "bore": {unit: 1000 * size for unit, size in _METRES.items()},
     "roughness": {unit: 1000 * size for unit, size in _METRES.items()},
     "flow": {"kg/s": 1.0, "kg/h": 1 / 3600, "t/h": 1 / 3.6},
-    "heat_loss": dict.fromkeys(("W/(m·K)", "W/mK", "W/(m K)", "W/m/K"), 1.0),
+    "heat_loss": dict.fromkeys(("w/(m·k)", "w/mk", "w/(m k)", "w/m/k"), 1.0),
 }
 _TRUTHS: dict[str, bool] = dict.fromkeys(("1", "true", "yes"), True) | dict.fromkeys(("", "0", "false", "no"), False)
 
@@ -69,13 +70,13 @@ def network_table(attach: Callable[[str, bool], bytes], folder: Path, part: str,
 
 
 def _cells(table: "Table", key: str, column: str, required: bool) -> list[Any]:
-    cells: list[Any] = [cell.strip() or None for cell in table.texts(column)]
+    cells: list[Any] = [unicodedata.normalize("NFC", cell.strip()) or None for cell in table.texts(column)]
     if key == "shut":
         cells, required = [_TRUTHS.get((cell or "").lower()) for cell in cells], True
     elif key == "number":
         cells = [int(number) if number % 1 == 0 else None for number in table.numbers(column).tolist()]
     elif units := _UNITS.get(key):
-        if (unit := table.unit(column) or next(iter(units))) not in units:
+        if (unit := table.unit(column).lower() or next(iter(units))) not in units:
             raise InputError(
                 f"{table.path}:{table.header_line}: {quoted(column)} has an {unknown('unit', unit, units)}"
             )

@@ -45,6 +45,8 @@ def run_table(program: Program, path: Path, options: TableOptions, period: float
     """Lines of CSV. A row that lacks an input is not run, and its outputs are empty."""
     needed = [port.path for port in program.inputs if not port.optional and port.path == port.name]
     table = read_table(path, needed, options, numeric=False)
+    if "-" in (first := table.rows[0][1]) and not any(map(str.isdigit, "".join(first))):
+        raise table.error(0, "this looks like a row of units; remove it, since every row is a scan")
     given: dict[Port, list[Any]] = {}
     for port in program.inputs:
         if column := _column(table, port):

@@ -112,7 +112,7 @@ def test_a_table_as_a_gis_exports_it_gives_the_same_network():
     plant = bundled("ringed-network")
     rows = [line.split(",") for line in plant.files["sections.csv"].splitlines()[1:]]
     lines = [f"x;{a};{b};{int(length) / 1000};{bore};{number}".replace(".", ",") for number, a, b, length, bore in rows]
-    table = "Layer;FROM_NODE;TO_NODE;Shape_Length (km);DI;FID\r\n" + "\r\n".join(lines)
+    table = "Layer;FROM_NODE;TO_NODE;SHAPE_LENGTH (KM);DI;FID\r\n" + "\r\n".join(lines)
     other = edited(
         ("sections: sections.csv", "sections: {file: sections.csv, columns: {bore: DI}}"), sections_csv=table
     )

@@ -58,6 +58,7 @@ Mode#Off;0;-2;16#FF;0,5;b;DT#2024-02-01-00:00:00
     [
         ("a,bb\n1,2\n", "in.csv:1: unknown column 'b'"),
         ("a,b\n1,2\n1,40000\n", "in.csv:3: '40000' in column 'b' does not fit the type INT"),
+        ("a,b\n-,-\n1,2\n", "in.csv:2: this looks like a row of units"),
         ("a,b\n1,2.5\n", "in.csv:2: '2.5'"),
         ("a,b\n1,2\n1,two\n", "in.csv:3: 'two'"),
     ],
