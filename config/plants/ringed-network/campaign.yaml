@@ -14,3 +14,4 @@ campaign:
       after: 20min
       duration: 30min
   sizes: {kg/s: [1, 5], kPa: 10, degC: 10}
+  alike: {"logger2.*": "logger1.*", "logger3.*": "logger1.*", "logger4.*": "logger1.*"}
