@@ -1,4 +1,4 @@
-"""The boiler room through a real winter, against the same plant heating constantly. It takes 40 minutes of CPU."""
+"""The boiler room through a real winter, against the same plant heating constantly. It takes 15 minutes of CPU."""
 
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
