@@ -211,7 +211,7 @@ alarms:
   leak.meters_disagree:
     {when: backstop.suspect != 'none', suppress: leak.cause == 'meter', delay: 10min, off_delay: 30min,
      text: The make-up meter and metering point 1 disagree,
-     guidance: "backstop.suspect names the one that has moved alone. Check it, and press leak.relearn if it is changed."}
+     guidance: "backstop.suspect names the one that has moved alone. Check it; if it is changed, press leak.relearn."}
   outdoor.lost:
     {when: not good(outdoor.temp), delay: 10min, priority: low, text: The outdoor sensor is lost,
      guidance: The supply curve holds its last value. Check the sensor and its cable.}
