@@ -105,6 +105,7 @@ blocks:
     value: >-
       good(hold.lethality) and good(regenerator.boost) and good(booster.running)
       and not (hold.temp.frozen or hold.check_temp.frozen or juice.flow.frozen or regenerator.boost.frozen)
+      and not (flow.check.disagrees and flow.check.difference < 0)
   hold.boosted: {type: expression, value: regenerator.boost >= least_boost and booster.running}
   hold.fit:
     type: expression
