@@ -36,7 +36,7 @@ _UNITS = {
     "flow": {"kg/s": 1.0, "kg/h": 1 / 3600, "t/h": 1 / 3.6},
     "heat_loss": dict.fromkeys(("w/(m·k)", "w/mk", "w/(m k)", "w/m/k"), 1.0),
 }
-_TRUTHS: dict[str, bool] = dict.fromkeys(("1", "true", "yes"), True) | dict.fromkeys(("", "0", "false", "no"), False)
+_TRUTHS = {"1": True, "true": True, "yes": True, "": False, "0": False, "false": False, "no": False}
 
 
 def network_table(attach: Callable[[str, bool], bytes], folder: Path, part: str, entry: Any) -> dict[Any, Any]:

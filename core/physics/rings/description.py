@@ -1,9 +1,9 @@
 """A ringed network, as a plant file describes it."""
 
 from collections import deque
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, ValidationInfo, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from ...errors import InputError, quoted, unknown
 from ...settings import Quantity, Settings
@@ -59,6 +59,11 @@ class Logger(Settings):
     """Likewise."""
 
 
+def _or_a_table(written: Any) -> BeforeValidator:
+    """For the schema alone: by now a table has been read."""
+    return BeforeValidator(lambda given: given, json_schema_input_type=written | str | dict[str, str | dict[str, str]])
+
+
 class RingedNetwork(Settings):
     source: str
     """The node whose pumps hold the pressures, and which has the make-up."""
@@ -66,11 +71,15 @@ class RingedNetwork(Settings):
     """By name. Each pumps a metered flow from the return pipe to the supply."""
     ground_temp: float = Field(5.0, ge=-20, le=40)
     """Around the pipes, in °C."""
-    nodes: dict[str, Node | None] = {}
+    nodes: Annotated[dict[str, Node | None], _or_a_table(dict[str, Node | None] | list[str])] = {}
     """Chambers and ends by name, or a table's file. Unless given, they are those of the sections, all at one height."""
-    sections: dict[int, RingSection] = Field(min_length=1, max_length=MOST_SECTIONS)
+    sections: Annotated[dict[int, RingSection], _or_a_table(dict[int, RingSection])] = Field(
+        min_length=1, max_length=MOST_SECTIONS
+    )
     """By number from 1, or a table's file."""
-    consumers: dict[str, MeteredPlace] = Field(min_length=1, max_length=5000)
+    consumers: Annotated[dict[str, MeteredPlace], _or_a_table(dict[str, MeteredPlace])] = Field(
+        min_length=1, max_length=5000
+    )
     """By name, or a table's file."""
     loggers: dict[str, Logger] = Field(min_length=2, max_length=MOST_LOGGERS)
     """Pairs of pressure gauges, by name; among them the source's own."""
