@@ -84,11 +84,15 @@ def grid_plant(count):
     consumers = {f"house{n}": {"node": f"n{n}", "flow": 2} for n in range(1, nodes, 2)}
     loggers = {f"logger{place}": {"node": f"n{place * (nodes - 1) // 8}"} for place in range(9)}
     network = {"source": "n0", "sections": sections, "consumers": consumers, "loggers": loggers}
+    names = ["makeup.flow", *(f"{name}.flow" for name in consumers)]
+    names += [f"{name}.{pipe}_pressure" for name in loggers for pipe in ("supply", "return")]
+    point = {"device": "telemetry", "table": "input", "type": "float32"}
+    tags = {name: {"input": point | {"address": 2 * place}} for place, name in enumerate(names)} | {"leak.detected": {}}
     return make_plant(f"""
+        devices: {{telemetry: {{driver: modbus-tcp, host: 127.0.0.1, port: 5032}}}}
         tasks: {{main: 60s}}
         simulator: {{model: ringed-network, warm_up: 6h, parameters: {{network: &network {json.dumps(network)}}}}}
-        tags:
-          leak.detected: {{}}
+        tags: {json.dumps(tags)}
         blocks:
           by_makeup: {{type: makeup-balance, makeup: makeup.flow, smallest: 3, detected: leak.detected}}
           place: {{type: ring-locator, {WIRING}, network: *network}}
