@@ -27,7 +27,7 @@ class Catalogue(Generic[Part]):
     def bundled(self) -> dict[str, type[Part]]:
         return _classes_in(self._package, self._base)
 
-    def _declaring(self, name: str) -> type[Part] | None:
+    def _declaring(self, name: str) -> Any:
         """The bundled class, from its own module alone. All of them together cost much start-up time and memory."""
         module = _modules_by_name(self._package).get(name)
         return _classes_of(module, self._base).get(name) if module else None

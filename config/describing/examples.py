@@ -21,12 +21,14 @@ class Example(Settings):
     blocks: str
     files: dict[str, str] = {}
     steps: tuple[ExampleStep, ...]
+    scan: str = ""  # for a slow block, so that its hours pass quickly
 
     def plant_text(self) -> str:
         """The first step's values are the plant's settings."""
         first = self.steps[0].set.items()
         tags = "".join(f"  {name}: {{initial: {spelt(value)}, write: operator}}\n" for name, value in first)
-        return f"version: 1\nname: example\ntags:\n{tags}blocks:\n{indent(self.blocks, '  ')}"
+        tasks = f"tasks: {{main: {self.scan}}}\n" * bool(self.scan)
+        return f"version: 1\nname: example\n{tasks}tags:\n{tags}blocks:\n{indent(self.blocks, '  ')}"
 
 
 class Job(Settings):

@@ -43,7 +43,7 @@ class ReportedMeter(Settings):
 class ConsumptionReport(Settings):
     meters: dict[TagName, ReportedMeter] = {}
     """What is known of each total. Those under `energy` are reported too."""
-    currency: str = Field("", max_length=10)
+    currency: str = Field(default="", max_length=10)
     """Of the prices, such as EUR."""
     degree_days: TagName | None = None
     """The total of heating degree days."""

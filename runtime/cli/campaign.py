@@ -36,7 +36,7 @@ def campaign(
     junit: Annotated[Path | None, typer.Option(metavar="F.xml", help="Also write the results as JUnit XML.")] = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Fail every instrument in turn, and find the harms that come with no alarm."""
+    """Fail every instrument in turn, and find the silent harms."""
     from ...config.loader import find_plant
     from ...config.reading.document import Document
     from ..support.files import replacing

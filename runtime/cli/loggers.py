@@ -17,7 +17,7 @@ def loggers(
     add: Annotated[int, typer.Option(min=1, max=12, help="How many more to place.")] = 3,
     leak: Annotated[float, typer.Option(min=0.1, max=200, help="The leak that is to be placed, in kg/s.")] = 5.0,
 ) -> None:
-    """Say where further pressure loggers would help most to place a leak."""
+    """Say where more pressure loggers would help most."""
     from ...config import load_plant
     from ...controllers.blocks.rings.advice import Adviser
     from ...controllers.blocks.rings.locator import RingLocator

@@ -10,7 +10,7 @@ from pydantic import ConfigDict, Field, field_validator
 from ...controllers.tuning.margins import margins
 from ...controllers.tuning.model import Kind
 from ...controllers.tuning.proposal import Choice, describe_fit, fit_curves, propose
-from ...controllers.tuning.record import clean_record
+from ...controllers.tuning.record import CannotFit, clean_record
 from ...core.errors import InputError, Refused
 from ...core.frames import Command, ExperimentStatus, Frame
 from ...core.settings import Settings
@@ -123,7 +123,12 @@ class Guide:
         known = self._fits.get(loop.name)
         if not known or known[0] != (test.packed, kind):
             time, op, pv = map(np.array, test.record())
-            known = self._fits[loop.name] = (test.packed, kind), identify(clean_record(time, op, pv), kind)
+            record = clean_record(time, op, pv)
+            try:
+                found = identify(record, kind)
+            except CannotFit:  # the record alone may leave the sign in doubt, which the loop's action settles
+                found = identify(record, kind, 1 if loop.gains(frame.values).signed_gain > 0 else -1)
+            known = self._fits[loop.name] = (test.packed, kind), found
         return known[1]
 
     def check(self, loop: Loop, frame: Frame, gains: NewGains) -> NewGains:

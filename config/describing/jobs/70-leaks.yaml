@@ -95,6 +95,7 @@ examples:
     steps:
       - {set: {loss: 2}, wait: 10min, gives: {pattern.cause: leak}}
   insulation-monitor:
+    scan: 10s
     shows: The supply begins to cool far more between the works and the mill.
     blocks: |
       wet:

@@ -120,7 +120,7 @@ def _write_recording(reader: "Reader", out: Path | None, start: float, end: floa
 def backup(
     folder: Folder, target: Annotated[Path, typer.Argument(metavar="COPY", help="A new folder for the copy.")]
 ) -> None:
-    """Copy a data folder and its plant's files, even while the plant runs.
+    """Copy a data folder and its plant, even while that runs.
 
     To restore it, run the plant file in COPY/plant with --data COPY.
     """

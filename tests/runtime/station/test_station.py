@@ -62,7 +62,9 @@ def test_a_note_is_journalled_although_no_scan_follows(tmp_path):
     assert [entry["action"] for entry in journal(tmp_path)] == ["logged out", "logged in", "raised"]
 
 
-@pytest.mark.parametrize(("service", "names"), [(export, ["export"]), (servers, ["modbus_server", "opcua_server"])])
+@pytest.mark.parametrize(
+    ("service", "names"), [(export, ["export"]), (servers, ["modbus_server", "opcua_server", "sparkplug_server"])]
+)
 def test_the_alarm_of_a_service_goes_when_that_is_taken_out_of_the_plant_file(tmp_path, service, names):
     async def story(station):
         with contextlib.suppress(TimeoutError):

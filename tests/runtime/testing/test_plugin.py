@@ -188,7 +188,8 @@ def test_a_test_that_was_busy_elsewhere_sees_the_present(monkeypatch):
 
     def get(client, path):
         health = {"plant": "test", "simulated": True, "time": now}
-        return {"/api/health": health, "/api/tags": {"level": {"value": now}}, "/api/alarms": []}[path]
+        tags = {"level": {"value": now, "quality": "good"}}
+        return {"/api/health": health, "/api/tags": tags, "/api/alarms": []}[path]
 
     def sleep(seconds):
         nonlocal now

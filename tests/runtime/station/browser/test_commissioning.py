@@ -46,7 +46,7 @@ def test_a_detuned_loop_is_retuned(visit, tmp_path):
         turn_to(page, "Loops")
         page.get_by_role("link", name=f"Tune {LOOP}").click()
         expect(button(page, "Apply the gains")).to_be_disabled()
-        plan = {"Output change": "5", "Longest time": "five", "Stop below": "15", "Stop above": "28"}
+        plan = {"Output change": "10", "Longest time": "five", "Stop below": "15", "Stop above": "28"}
         for label, text in plan.items():
             page.get_by_label(label).fill(text)
         button(page, "Start the test").click()

@@ -6,6 +6,7 @@ import io
 import json
 import logging
 import os
+import threading
 import time
 from types import SimpleNamespace
 
@@ -94,6 +95,8 @@ def station_run(hook, tmp_path, monkeypatch):
             await asyncio.wait([serving])
             for farewell in station.farewells:
                 await farewell()
+            # A station's calls die with its process. Here they would go on, and arrive in the next station's time.
+            await until(lambda: all(thread.name != "call-out" for thread in threading.enumerate()))
 
     return run
 

@@ -10,7 +10,9 @@ export function changeText({ old, new: value }) {
 }
 
 function entryRow(entry) {
-  const told = [!["refused", "recorded"].includes(entry.action) && changeText(entry), entry.text].filter(Boolean).join(" · ");
+  const told = [!["refused", "recorded"].includes(entry.action) && changeText(entry), entry.text]
+    .filter(Boolean)
+    .join(" · ");
   const what = entry.kind === "block" ? sentence(told) : [h("b", sentence(entry.action)), " ", told];
   const about = [entry.subject, entry.who].filter(Boolean).join(" · ");
   const mark = entry.priority && entry.action === "raised" && alarmMark(entry);
