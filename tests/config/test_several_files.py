@@ -142,8 +142,9 @@ def test_copies_share_no_included_file_and_every_file_fits_the_schema(tmp_path):
     first, second = (load_plant(tmp_path / f"{name}.yaml") for name in ("first", "second"))
     assert first.included == ("io.yaml", "parts/logic.yaml", "parts/alarms.yaml")
     assert (second.included, second.tags) == (tuple(f"second/{name}" for name in first.included), first.tags)
+    validator = jsonschema.Draft202012Validator(json.loads((tmp_path / "plant.schema.json").read_text()))
     for text in (second.text, *second.files.values()):
-        jsonschema.validate(parse_yaml(text, ""), json.loads((tmp_path / "plant.schema.json").read_text()))
+        validator.validate(parse_yaml(text, ""))
     assert "if another file includes this one" in heatloop("check", tmp_path / "io.yaml").stderr
 
 

@@ -1,5 +1,6 @@
 """One running copy of a program, in wasmtime. Only this module imports it."""
 
+import atexit
 import contextlib
 import ctypes
 import weakref
@@ -20,6 +21,14 @@ _call = ctypes.PYFUNCTYPE(ctypes.c_void_p)(("wasmtime_func_call_unchecked", _ffi
 _call.argtypes = None  # pyright: ignore[reportAttributeAccessIssue]
 _MOST_ROOMY = 64
 _roomy_stores: weakref.WeakSet[wasmtime.Store] = weakref.WeakSet()
+_machine_code: weakref.WeakSet[wasmtime.Module] = weakref.WeakSet()
+
+
+@atexit.register
+def _free_machine_code() -> None:
+    """Left to the interpreter's end, it would be freed after wasmtime itself, with a traceback."""
+    for code in list(_machine_code):
+        code.close()
 
 
 @cache
@@ -35,6 +44,7 @@ def _compiled(module: Module, roomy: bool) -> wasmtime.Module:
     try:
         if roomy not in module.machine_code:
             module.machine_code[roomy] = wasmtime.Module(_engine(roomy), module.text)
+            _machine_code.add(module.machine_code[roomy])
         return module.machine_code[roomy]
     except wasmtime.WasmtimeError as error:
         raise InputError(f"the program cannot be compiled; split its largest block or function ({error})") from None
