@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 from pydantic import BaseModel, ConfigDict, field_validator
 from pydantic_core import core_schema
 
+from .descriptions import add_descriptions
 from .errors import InputError, quoted
 from .tags import Kind, Value
 
@@ -18,7 +19,7 @@ class Settings(BaseModel):
         extra="forbid",
         frozen=True,
         allow_inf_nan=False,
-        use_attribute_docstrings=True,
+        json_schema_extra=add_descriptions,
         coerce_numbers_to_str=True,
     )
 

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from ...controllers import Block
 from ...controllers.declarations import REQUIRED, Declaration
+from ...core.descriptions import descriptions_of
 from ..catalogue import BLOCKS, DRIVERS, SIMULATORS
 from ..scenario import ScenarioFile
 from ..sections import AlarmEntry, PlantFile, SimulatorEntry, TagEntry
@@ -142,11 +143,12 @@ def _block(page: _Page, name: str, block: type[Block], example: Example) -> None
 
 
 def _rows(model: type[BaseModel]) -> list[tuple[str, str, str]]:
+    descriptions = descriptions_of(model)
     return [
         (
             f"`{field.alias or name}`",
             _default(REQUIRED if field.is_required() else field.get_default(call_default_factory=True)),
-            _described(field.description or "", field.annotation),
+            _described(descriptions[name], field.annotation),
         )
         for name, field in model.model_fields.items()
     ]

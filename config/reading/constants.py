@@ -18,19 +18,25 @@ def with_constants(data: Any, annotation: Any, constants: Mapping[str, Value]) -
 
 
 def _filled(data: Any, annotations: list[Any], constants: Mapping[str, Value]) -> Any:
+    if not _names_one(data, constants):
+        return data
     types = [each for annotation in annotations for each in _alternatives(annotation)]
     if isinstance(data, dict):
         return {key: _filled(value, _inner(types, key), constants) for key, value in data.items()}
     if isinstance(data, list):
         return [_filled(value, _inner(types, place), constants) for place, value in enumerate(data)]
-    if not isinstance(data, str) or data not in constants:
-        return data
     choices = [choice for each in types if get_origin(each) is Literal for choice in get_args(each)]
     takes_a_value = any(each in (float, int, bool) for each in (*types, *map(type, choices)))
     if not takes_a_value or data in choices:
         return data
     value = constants[data]
     return int(value) if isinstance(value, float) and value.is_integer() and float not in types else value
+
+
+def _names_one(data: Any, constants: Mapping[str, Value]) -> bool:
+    if isinstance(data, dict | list):
+        return any(_names_one(each, constants) for each in (data.values() if isinstance(data, dict) else data))
+    return isinstance(data, str) and data in constants
 
 
 def _alternatives(annotation: Any) -> Iterator[Any]:

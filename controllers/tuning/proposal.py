@@ -22,8 +22,7 @@ class Choice(Settings):
     """What the engineer chooses."""
 
     rule: Rule = "simc"
-    robustness: float = Field(0.5, ge=0, le=1)
-    """From 0, fast, to 1, robust."""
+    robustness: float = Field(0.5, ge=0, le=1, description="From 0, fast, to 1, robust.")  # for a query, too
     terms: Terms = "pi"
     model: Literal["auto"] | Kind = "auto"
 

@@ -11,6 +11,7 @@ from pydantic import Field
 
 from ....config.reading.document import Document
 from ....config.tables import TableOptions
+from ....core.descriptions import descriptions_of
 from ....core.discovery import modules_in
 from ....core.errors import FileMistakes, InputError
 from ....core.settings import Settings
@@ -121,9 +122,9 @@ def studies() -> dict[str, Study[Any, Any]]:
 
 
 def _keys(case: Settings, *above: str) -> Iterator[tuple[tuple[str, ...], Any, str]]:
-    for name, declared in type(case).model_fields.items():
+    for name, description in descriptions_of(type(case)).items():
         value = getattr(case, name)
-        yield (*above, name), value, " ".join((declared.description or "").split())
+        yield (*above, name), value, " ".join(description.split())
         if isinstance(value, Settings):
             yield from _keys(value, *above, name)
 

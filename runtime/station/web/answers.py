@@ -8,13 +8,14 @@ from ....controllers.diagnosis.health import Finding
 from ....controllers.tuning.model import Kind as ModelKind
 from ....controllers.tuning.proposal import Choice
 from ....controllers.tuning.rules import Gains
+from ....core.descriptions import add_descriptions
 from ....core.frames import Priority
 from ....core.tags import Kind, Quality, Role, Source, Value
 from .access.callers import Role as UserRole
 
 
 class Answer(BaseModel):
-    model_config = ConfigDict(use_attribute_docstrings=True)
+    model_config = ConfigDict(json_schema_extra=add_descriptions)
 
 
 class Problem(Answer):
