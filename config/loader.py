@@ -190,10 +190,11 @@ def _check_named(document: Document, table: TagTable, where: Where, name: str) -
 def _extend_protection(table: TagTable, blocks: dict[str, BlockPlan], alarms: dict[str, AlarmPlan]) -> None:
     """Leave no way round a protection: guard all that it rests on, and every output of a block that carries it out."""
     writers = {slot: plan for plan in blocks.values() for slot in plan.outputs.values()}
+    marked = {slot for slot, tag in enumerate(table.tags) if tag.protection}
     guarded = {
         slot
         for plan in blocks.values()
-        if plan.type.protective or any(table.tags[slot].protection for slot in plan.outputs.values())
+        if plan.type.protective or not marked.isdisjoint(plan.outputs.values())
         for slot in plan.outputs.values()
     }
 

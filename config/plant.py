@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from ..controllers import Block
 from ..controllers.block import Wired
 from ..core.errors import Mistake, Refused, unknown
+from ..core.records import record
 from ..core.settings import Settings
 from ..core.tags import NOT_WRITABLE, SIMULATOR_PREFIX, Tag, Value
 from ..drivers.driver import Address, Driver
@@ -42,11 +43,12 @@ RUNTIME_ALARMS = (
     "block", "callout", "clock", "control", "export", "history", "inputs", "logic", "modbus_server", "opcua_server",
     "outputs", "range", "restart", "retained", "scan", "sparkplug_server", "station", "watchdog",
 )  # fmt: skip
+_PLAIN = (float, int, str, bool)
 Found = TypeVar("Found")
 Key = int | str | None  # a place in a list port, a key of a dict port, or None for a plain port
 
 
-@dataclass(frozen=True)
+@record
 class BlockPlan:
     name: str
     type: type[Block]
@@ -87,7 +89,7 @@ class BlockPlan:
         return tuple(dict.fromkeys(slots))
 
 
-@dataclass(frozen=True)
+@record
 class AlarmPlan:
     name: str
     entry: AlarmEntry
@@ -200,12 +202,12 @@ def find_all(kind: type[Found], value: object, where: Where = ()) -> Iterator[tu
     """Every value of one kind among some settings, with the keys that lead to it."""
     if isinstance(value, kind):
         yield where, value
-    elif type(value) in (float, str, bool):
-        return
     elif isinstance(value, BaseModel):
         for name, declared in type(value).model_fields.items():
             yield from find_all(kind, getattr(value, name), (*where, declared.alias or name))
     elif isinstance(value, dict | list | tuple):
         for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from find_all(kind, key, (*where, key))
-            yield from find_all(kind, inner, (*where, key))
+            if type(key) not in _PLAIN:
+                yield from find_all(kind, key, (*where, key))
+            if type(inner) not in _PLAIN:
+                yield from find_all(kind, inner, (*where, key))

@@ -2,11 +2,11 @@
 
 import math
 import sys
-from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
 
 from .errors import Refused, quoted, unknown
+from .records import record
 
 Value = float | bool | str
 Kind = Literal["number", "boolean", "label"]
@@ -34,7 +34,7 @@ class Quality(StrEnum):
     BAD = "bad"
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Tag:
     name: str
     kind: Kind = "number"

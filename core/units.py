@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
@@ -20,6 +21,7 @@ METERED_UNITS = ("Wh", "kWh", "MWh", "GWh", "MJ", "GJ", "Gcal", "m3")
 LONGEST_DURATION = 100 * 365 * 86400.0
 
 
+@lru_cache(maxsize=256)
 def standard_unit(unit: str) -> str:
     """The one spelling of a unit: `°C` is `degC`, and `m³/h` is `m3/h`. Signs that look alike are one."""
     # NFKC gives the Greek μ for the micro sign, which is the one on keyboards.
@@ -41,16 +43,20 @@ def difference_unit(unit: str) -> str:
 
 def parse_duration(duration: object) -> float:
     """Seconds, from a number of seconds or from text such as `100ms`, `5min` or `1h 30min`."""
-    text = str(duration).strip().lower()[:60]
-    try:
-        seconds = float(text)
-    except ValueError:
-        parts = _DURATION_PART.findall(text)
-        whole = parts and not _DURATION_PART.sub("", text)
-        seconds = sum(float(number) * _SECONDS[unit] for number, unit in parts) if whole else math.nan
+    seconds = duration if type(duration) is float else _seconds_in(str(duration).strip().lower()[:60])
     if not 0 <= seconds <= LONGEST_DURATION:
         raise InputError(f"{quoted(duration)} is not a duration; write it like 100ms, 30s, 5min, 6h or 7d")
     return seconds
+
+
+@lru_cache(maxsize=256)
+def _seconds_in(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        parts = _DURATION_PART.findall(text)
+        whole = parts and not _DURATION_PART.sub("", text)
+        return sum(float(number) * _SECONDS[unit] for number, unit in parts) if whole else math.nan
 
 
 def format_duration(seconds: float) -> str:

@@ -8,6 +8,7 @@ from types import CodeType, FunctionType
 from typing import Any
 
 from ...core.frames import Frame
+from ...core.records import record
 from ...core.tags import Kind, Tag, Value, kind_of
 
 Reader = Callable[[], Any]
@@ -63,7 +64,7 @@ class ScanState:
 _NO_SCAN = ScanState()
 
 
-@dataclass(frozen=True)
+@record
 class Expression:
     text: str
     kind: Kind
@@ -102,7 +103,8 @@ def _compiled(code: str, arguments: int) -> tuple[CodeType, int]:
 
 
 def tag_expression(slot: int, tag: Tag) -> Expression:
-    return Expression(tag.name, tag.kind, tag.unit, tag.labels, (slot,), (), "values[a0]", (slot,), needs=(slot,))
+    slots = (slot,)
+    return Expression(tag.name, tag.kind, tag.unit, tag.labels, slots, (), "values[a0]", slots, needs=slots)
 
 
 def literal_expression(value: Value) -> Expression:

@@ -1,15 +1,14 @@
 """A part of an expression, and the rules by which kinds and units may be combined."""
 
-from dataclasses import dataclass
-
 from ...core.errors import InputError, unknown
+from ...core.records import record
 from ...core.tags import Kind, Value
 from ...core.units import difference_unit
 
 _NOUNS = {"number": "a number", "boolean": "true or false", "label": "a label"}
 
 
-@dataclass(frozen=True)
+@record
 class Term:
     """`code` gives the value, provided that none of the `guards`, tried in order, finds something bad."""
 

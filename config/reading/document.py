@@ -1,7 +1,7 @@
 """A YAML file being checked: it gathers every mistake, each with its line."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any, TypeVar, get_args
@@ -27,7 +27,7 @@ class Document:
     ) -> None:
         """`text` stands in for the file's content, and `files` for those beside it. If `sealed`, no other is read."""
         self._sealed = sealed
-        self.path, self.on_disk = path, text is None
+        self.path, self._folder, self.on_disk = path, path.parent, text is None
         self.text = read_text(path, LARGEST_FILE) if text is None else text
         self._given = files or {}
         self.files: dict[str, str] = {}  # those that it names
@@ -80,19 +80,15 @@ class Document:
         place, keys = self._locate(where)
         self.warnings.append(Mistake(*place, " > ".join(keys), message))
 
-    @contextmanager
-    def at(self, *where: str | int) -> Iterator[None]:
-        """Turn an `InputError` into a mistake at this place, and carry on."""
-        try:
-            yield
-        except InputError as error:
-            self.report(where, str(error))
+    def at(self, *where: str | int) -> "_Reporting":
+        """A `with` block that turns an `InputError` into a mistake at this place, and carries on."""
+        return _Reporting(self, where)
 
     def validate(self, model: type[Model], data: Any, where: Where, also: Iterable[str] = ()) -> Model | None:
         """`data` as a `model`, or None with the mistakes noted. `also` are other keys allowed beside its own."""
         if self.constants:
             data = with_constants(data, model, self.constants)
-        context = {"read": self.attach, "table": partial(network_table, self.attach_bytes, self.path.parent)}
+        context = {"read": self.attach, "table": partial(network_table, self.attach_bytes, self._folder)}
         try:
             return model.model_validate({} if data is None else data, context=context)
         except ValidationError as error:
@@ -133,13 +129,27 @@ class Document:
         elif self._sealed:
             raise InputError(f"{quoted(name)} was not sent with the plant file")
         elif name not in self.files:
-            path = self.path.parent / relative
+            path = self._folder / relative
             self.files[name] = as_text(read_bytes(path, LARGEST_FILE), path)
         return self.files[name]
 
     def finish(self) -> None:
         if self.mistakes:
             raise FileMistakes(self.mistakes)
+
+
+@dataclass(slots=True)
+class _Reporting:
+    document: Document
+    where: Where
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if isinstance(error, InputError):
+            self.document.report(self.where, str(error))
+        return isinstance(error, InputError)
 
 
 def path_below(name: str) -> PurePosixPath:

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import sys
 from collections.abc import Iterator
 from functools import lru_cache
 from types import ModuleType
@@ -44,8 +45,9 @@ class Place(NamedTuple):
 
 
 class Mapping(dict[str, Any]):
+    __slots__ = ("places",)
+
     def __init__(self) -> None:
-        super().__init__()
         self.places: dict[str, Place] = {}
 
     def put(self, key: str, value: Any, place: Place) -> None:
@@ -59,14 +61,15 @@ class Mapping(dict[str, Any]):
 
 
 class Items(list[Any]):
+    __slots__ = ("places",)
+
     def __init__(self) -> None:
-        super().__init__()
         self.places: dict[int, Place] = {}
 
 
 def plain_spaces(text: str) -> str:
     """With spaces for the tabs and no-break spaces that YAML would refuse. Every character keeps its place."""
-    text = _PASTED_SPACES.sub(lambda spaces: " " * len(spaces[0]), text)
+    text = _PASTED_SPACES.sub(lambda spaces: " " * len(spaces[0]), text) if "\xa0" in text else text
     return _SPACING_TABS.sub(lambda found: found["kept"] or " " * len(found[0]), text) if "\t" in text else text
 
 
@@ -122,6 +125,8 @@ def scalar(text: str) -> Any:
     """What an unquoted word means. `yes`, `no`, `on` and `off` stay text, and `010` is ten."""
     if (word := text.lower()) in _WORDS:
         return _WORDS[word]
+    if text[0].isalpha():
+        return text
     if _INTEGER.fullmatch(text):
         return int(text)
     if _HEXADECIMAL.fullmatch(text):
@@ -137,6 +142,8 @@ class _Builder:
         self._file = file
         self._anchors: dict[str, tuple[Any, int, int]] = {}  # the value, its size and its depth
         self._count = self._deepest = 0
+        self._last_place = Place(file, 1)
+        self._has_remarks = "#" in text
 
     def document(self) -> Any:
         tree = None
@@ -151,9 +158,16 @@ class _Builder:
     def _mistake(self, event: Any, message: str) -> FileMistakes:
         return FileMistakes([Mistake(self._file, event.start_mark.line + 1, "", message)])
 
+    def _place(self, event: Any) -> Place:
+        """The keys on one line share theirs."""
+        if (line := event.start_mark.line + 1) != self._last_place.line:
+            self._last_place = Place(self._file, line)
+        return self._last_place
+
     def _grow(self, event: Any, count: int, depth: int) -> None:
         self._count += count
-        self._deepest = max(self._deepest, depth)
+        if depth > self._deepest:
+            self._deepest = depth
         if depth > DEEPEST_NESTING:
             raise self._mistake(event, f"nested too deeply; the limit is {DEEPEST_NESTING} levels")
         if self._count > MOST_VALUES:
@@ -168,20 +182,21 @@ class _Builder:
             return value
         if event.tag is not None and event.tag != "tag:yaml.org,2002:str":
             raise self._mistake(event, "YAML tags (`!…`) are not used here; for negation write `not`")
+        if not event.anchor:
+            return self._content(event, depth)
         count_before, deepest_before, self._deepest = self._count, self._deepest, depth
+        value = self._content(event, depth)
+        self._anchors[event.anchor] = (value, self._count - count_before, self._deepest - depth)
+        self._deepest = max(self._deepest, deepest_before)
+        return value
+
+    def _content(self, event: Any, depth: int) -> Any:
         self._grow(event, 1, depth)
         if isinstance(event, self._kinds.ScalarEvent):
             if len(event.value) > LONGEST_VALUE:
                 raise self._mistake(event, f"this value is too long; the limit is {LONGEST_VALUE:,} characters")
-            value = event.value if event.style or event.tag else scalar(event.value.strip())
-        elif isinstance(event, self._kinds.SequenceStartEvent):
-            value = self._items(depth)
-        else:
-            value = self._mapping(depth)
-        if event.anchor:
-            self._anchors[event.anchor] = (value, self._count - count_before, self._deepest - depth)
-        self._deepest = max(self._deepest, deepest_before)
-        return value
+            return event.value if event.style or event.tag else scalar(event.value.strip())
+        return self._items(depth) if isinstance(event, self._kinds.SequenceStartEvent) else self._mapping(depth)
 
     def _check_remark(self, key: str, event: Any, value: str | None) -> None:
         """In `text: Pump #2 has tripped`, YAML takes the end for a remark."""
@@ -194,7 +209,7 @@ class _Builder:
     def _items(self, depth: int) -> Items:
         items = Items()
         while not isinstance(event := next(self._events), self._kinds.SequenceEndEvent):
-            items.places[len(items)] = Place(self._file, event.start_mark.line + 1)
+            items.places[len(items)] = self._place(event)
             items.append(self._value(event, depth + 1))
         return items
 
@@ -205,8 +220,10 @@ class _Builder:
             if not isinstance(event, self._kinds.ScalarEvent):
                 self._value(event, depth + 1)  # so that too deep a nest is named as that
                 raise self._mistake(event, "a key must be a plain word")
-            key, value = str(event.value).strip(), self._value(following := next(self._events), depth + 1)
-            if isinstance(following, self._kinds.ScalarEvent) and not following.style and isinstance(value, str | None):
+            key, place = sys.intern(event.value.strip()), self._place(event)
+            value = self._value(following := next(self._events), depth + 1)
+            unquoted = self._has_remarks and isinstance(following, self._kinds.ScalarEvent) and not following.style
+            if unquoted and (value is None or isinstance(value, str)):
                 self._check_remark(key, following if value else event, value)
             if key == "<<":
                 merged = cast(Any, value if isinstance(value, list) else [value])
@@ -215,7 +232,7 @@ class _Builder:
             elif key in mapping:
                 raise self._mistake(event, f"{quoted(key)} is already given on line {mapping.places[key].line}")
             else:
-                mapping.put(key, value, Place(self._file, event.start_mark.line + 1))
+                mapping[key], mapping.places[key] = value, place
         for other in merged:
             for key in other:
                 if key not in mapping:

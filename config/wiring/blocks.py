@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from ...controllers import Block
@@ -22,6 +23,7 @@ from .tag_table import AlreadyReported, TagTable, check_name
 
 COMMON_KEYS = ("type", "task", "description")
 _PREVIOUS = re.compile(r"(?i)\bprevious\s*\([^)]*\)")
+_NO_NUMBER = re.compile(r"[^\d\s.eE+-]")
 _NAMES = re.compile(r"`([^`]+)`|'[^']*'|\"[^\"]*\"|(\w+(?:\.\w+)*)")
 
 
@@ -34,15 +36,18 @@ class _Group(NamedTuple):
     witness: str  # the signal that gave the unit, for messages
 
 
-@dataclass
+@dataclass(slots=True)
 class _Draft:
     plan: BlockPlan
     block: Block  # a trial, which checks the parameters and describes the ports
     written: dict[tuple[str, Key], Any]  # what the file gives for each input
+    formulas: list[tuple[Where, Formula]]  # among the parameters
     groups: dict[str, _Group] = field(default_factory=dict)
+    #: The outputs and settings whose unit is that of a group, each with its place in the file and its slot.
+    grouped: list[tuple[Declaration, Where, int]] = field(default_factory=list)
 
     def where(self, port: str, key: Key = None) -> Where:
-        return ("blocks", self.plan.name, port, *(() if key is None else (key,)))
+        return ("blocks", self.plan.name, port) if key is None else ("blocks", self.plan.name, port, key)
 
     def port(self, port: str, key: Key) -> Declaration:
         return self.block.describe(port, key if isinstance(key, str) else None)
@@ -104,18 +109,18 @@ class _Wiring:
         if task not in self._tasks:
             document.report((*where, "task"), unknown("task", task, self._tasks))
 
-        others = [*(port.name for port in block_type.declared("input", "output")), *COMMON_KEYS]
+        others = _other_keys(block_type)
         keys = {key: value for key, value in entry.items() if key not in others}
         before = len(document.mistakes)
         validated = document.validate(block_type.parameter_model(), keys, where, others)
-        said = " ".join(mistake.message for mistake in document.mistakes[before:])
+        said = document.mistakes[before:]
         written, complete = {}, True
         for port in block_type.declared("input"):
             if port.name in entry:
                 written |= _spread(port, entry[port.name])
             elif port.default is REQUIRED:
                 complete = False
-                if f"did you mean {port.name!r}" not in said:
+                if not any(f"did you mean {port.name!r}" in mistake.message for mistake in said):
                     document.report(where, f"`{port.name}` is missing: {port.description.lower()}")
         if validated is None or not complete:
             self._stranded += [((*where, port), text) for (port, _), text in written.items()]
@@ -127,7 +132,8 @@ class _Wiring:
         for warning in block.warnings():
             document.warn(where, warning)
         description = str(entry.get("description") or "")
-        return _Draft(BlockPlan(name, block_type, task, description, parameters, wired, {}, {}, {}, {}), block, written)
+        plan = BlockPlan(name, block_type, task, description, parameters, wired, {}, {}, {}, {})
+        return _Draft(plan, block, written, list(find_all(Formula, parameters)))
 
     def _wired_to(self, written: Any) -> Wired:
         if not isinstance(written, str) or written.strip() in self._document.constants:
@@ -135,31 +141,31 @@ class _Wiring:
         slot = self._table.slots.get(written.strip())
         if slot is not None:
             return "setting" if self._table.tags[slot].source == "setting" else "signal"
-        return "signal" if re.search(r"[^\d\s.eE+-]", written) else "constant"
+        return "signal" if _NO_NUMBER.search(written) else "constant"
 
     def _claim_tags(self, draft: _Draft, entry: dict[str, Any]) -> None:
         plan, block = draft.plan, draft.block
         for port in plan.type.declared("output"):
             targets = entry.get(port.name)
-            if port.shape == "dict":
-                if not isinstance(targets, dict | None):
-                    self._document.report(draft.where(port.name), "must be a mapping of outputs to tags")
-                    targets = None
-                keys = list(getattr(block, port.name))
-                for stray in (key for key in targets or () if key not in keys):
-                    self._document.report(draft.where(port.name, stray), unknown("output", stray, keys))
-                wiring = [(key, (targets or {}).get(key)) for key in keys]
-            else:
-                wiring = [(None, targets)]
-            for key, target in wiring:
-                if (slot := self._claim(draft, port.name, key, target)) is not None:
+            if port.shape != "dict":
+                if (slot := self._claim(draft, port.name, None, targets)) is not None:
+                    plan.outputs[_plain(port.name)] = slot
+                continue
+            if not isinstance(targets, dict | None):
+                self._document.report(draft.where(port.name), "must be a mapping of outputs to tags")
+                targets = None
+            keys = list(getattr(block, port.name))
+            for stray in (key for key in targets or () if key not in keys):
+                self._document.report(draft.where(port.name, stray), unknown("output", stray, keys))
+            for key in keys:
+                if (slot := self._claim(draft, port.name, key, (targets or {}).get(key))) is not None:
                     plan.outputs[port.name, key] = slot
         for parameter in plan.type.declared("parameter"):
             if parameter.write and (slot := self._claim(draft, parameter.name, None, None)) is not None:
                 plan.settings[parameter.name] = slot
 
     def _claim(self, draft: _Draft, port: str, key: str | None, target: Any) -> int | None:
-        table, declared, where = self._table, draft.port(port, key), draft.where(port, key)
+        table, declared, where = self._table, draft.block.describe(port, key), draft.where(port, key)
         own_name, kind = f"{draft.plan.name}.{key or port}", declared.kind
         unit, labels = ("" if "[" in declared.unit else declared.unit, declared.labels) if kind else ("", ())
         try:
@@ -186,6 +192,8 @@ class _Wiring:
             return None
         if declared.role == "output":
             self._owners[slot] = draft.plan.name
+        if "[" in declared.unit:
+            draft.grouped.append((declared, where, slot))
         return slot
 
     def _order(self, across_tasks: bool) -> list[str]:
@@ -193,7 +201,7 @@ class _Wiring:
         prefers: dict[str, list[str]] = {name: [] for name in self._drafts}
         for name, draft in self._drafts.items():
             inputs = [(draft.plan.type.declarations[port].delayed, text) for (port, _), text in draft.written.items()]
-            inputs += [(False, formula.text) for _, formula in find_all(Formula, draft.plan.parameters)]
+            inputs += [(False, formula.text) for _, formula in draft.formulas]
             for delayed, text in inputs:
                 for writer in self._writers_of(text):
                     same_task = self._drafts[writer].plan.task == draft.plan.task
@@ -204,10 +212,9 @@ class _Wiring:
     def _writers_of(self, written: Any) -> list[str]:
         if not isinstance(written, str):
             return []
-        names = [written.strip()]
-        if names[0] not in self._table.slots:
-            names = [odd or plain for odd, plain in _NAMES.findall(_PREVIOUS.sub("", written))]
-        slots = (self._table.slots.get(name) for name in names)
+        slots = [self._table.slots.get(written.strip())]
+        if slots[0] is None:
+            slots = [self._table.slots.get(odd or plain) for odd, plain in _NAMES.findall(_PREVIOUS.sub("", written))]
         return [self._owners[slot] for slot in slots if slot in self._owners]
 
     def _report_loop(self, loop: list[str]) -> None:
@@ -223,7 +230,7 @@ class _Wiring:
                 plan.inputs[port, key] = found
                 with self._document.at(*where):
                     _agree(draft, declared, found.kind, found.unit, found.labels, quoted(found.text))
-        for keys, formula in find_all(Formula, plan.parameters):
+        for keys, formula in draft.formulas:
             if found := table.expression(formula.text, ("blocks", plan.name, *keys), formula.kind):
                 plan.formulas[formula.text] = found
                 if formula.unit and found.unit not in ("", formula.unit):
@@ -232,20 +239,17 @@ class _Wiring:
 
     def _settle_outputs(self, draft: _Draft) -> None:
         table = self._table
-        slots = draft.plan.outputs | {(name, None): slot for name, slot in draft.plan.settings.items()}
-        for (port, key), slot in slots.items():
-            declared, tag = draft.port(port, key), table.tags[slot]
-            if declared.unit.startswith("[") and tag.unit:
-                with self._document.at(*draft.where(port, key)):
+        for declared, where, slot in draft.grouped:
+            if (tag := table.tags[slot]).unit and declared.unit.startswith("["):
+                with self._document.at(*where):
                     _agree(draft, declared, tag.kind, tag.unit, (), tag.name)
-        for (port, key), slot in slots.items():
-            declared = draft.port(port, key)
+        for declared, where, slot in draft.grouped:
             if group := draft.groups.get(declared.unit.removeprefix("Δ")):
                 kind, unit, labels, witness = group
                 if declared.kind and not (unit or labels):
                     continue  # the group adds nothing to what the port has settled
                 unit = difference_unit(unit) if declared.unit.startswith("Δ") else unit
-                with self._document.at(*draft.where(port, key)):
+                with self._document.at(*where):
                     table.settle(slot, declared.kind or kind, table.tags[slot].unit or unit, labels, witness)
 
     def _wire_answers(self) -> None:
@@ -254,12 +258,14 @@ class _Wiring:
         for plan in (draft.plan for draft in self._drafts.values()):
             for (port, _), expression in plan.inputs.items():
                 answers = plan.type.declarations[port].answers
+                if not answers or expression.slot is None:
+                    continue
                 offer = {name: plan.outputs[own, None] for name, own in answers.items() if (own, None) in plan.outputs}
-                if offer and expression.slot is not None:
+                if offer:
                     offers.setdefault(expression.slot, []).append(offer)
         sole = {slot: found[0] for slot, found in offers.items() if len(found) == 1}
         for plan in (draft.plan for draft in self._drafts.values()):
-            for port in plan.type.declared("input"):
+            for port in plan.type.declared("input") if sole else ():
                 offer = sole.get(plan.outputs.get((port.answer_to, None), -1), {})
                 if port.name in offer and port.name not in plan.wired:
                     chain = [offer[port.name]]
@@ -267,6 +273,18 @@ class _Wiring:
                         chain.append(further)  # what was achieved is known at the far end
                     plan.inputs[port.name, None] = tag_expression(chain[-1], self._table.tags[chain[-1]])
                     plan.wired[port.name] = "signal"
+
+
+@cache
+def _other_keys(block_type: type[Block]) -> dict[str, None]:
+    """All but its parameters, in order."""
+    return dict.fromkeys([*(port.name for port in block_type.declared("input", "output")), *COMMON_KEYS])
+
+
+@lru_cache(maxsize=1024)
+def _plain(port: str) -> tuple[str, Key]:
+    """The one key that all plans have for a port of this name, since a large plant would hold thousands."""
+    return port, None
 
 
 def _spread(port: Declaration, written: Any) -> dict[tuple[str, Key], Any]:
@@ -288,8 +306,8 @@ def _agree(draft: _Draft, port: Declaration, kind: Kind, unit: str, labels: tupl
     if port.unit.startswith("["):
         known = draft.groups.get(port.unit)
         if known is None or (unit and not known[1]):
-            first = known or _Group(kind, unit, labels, witness)
-            draft.groups[port.unit] = first._replace(unit=unit, witness=witness)
+            kind, labels = (known.kind, known.labels) if known else (kind, labels)
+            draft.groups[port.unit] = _Group(kind, unit, labels, witness)
             return
         expected, other = known.unit, known.witness
     if unit and expected and unit != expected:

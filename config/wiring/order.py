@@ -15,6 +15,9 @@ def execution_order(needs: Graph, prefers: Graph, on_loop: Callable[[list[str]],
     for group in strong_components(both):
         members = set(group)
         inner = {name: [other for other in needs[name] if other in members] for name in group}
+        if not any(inner.values()):
+            order += group
+            continue
         for loop in strong_components(inner):
             if len(loop) > 1 or loop[0] in inner[loop[0]]:
                 on_loop(_one_cycle(loop, inner))

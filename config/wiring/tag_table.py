@@ -15,7 +15,9 @@ from ..sections import TagEntry
 
 MOST_TAGS = 200_000
 _NAME = re.compile(r"\w[\w-]*(\.[\w-]+)*")
+_NO_NUMBER = re.compile(r"[^\d.eE-]|^[eE]")
 _HYPHENATED = re.compile(r"""`[^`]*`|'[^']*'|"[^"]*"|(?<![\w.])([\w.]+(?:-[\w.]+)+)""")
+_LITERALS = {"number": Tag("this"), "boolean": Tag("this", "boolean")}
 _RESERVED = (SIMULATOR_PREFIX, "system.")
 
 
@@ -24,7 +26,7 @@ class AlreadyReported(Exception):
 
 
 def check_name(name: str) -> None:
-    if len(name) > 120 or not _NAME.fullmatch(name) or not re.search(r"[^\d.eE-]|^[eE]", name):
+    if len(name) > 120 or not _NAME.fullmatch(name) or not _NO_NUMBER.search(name):
         raise InputError(f"{quoted(name)} cannot be a name: use up to 120 letters, digits, `_`, `-` and single dots")
     if name.startswith(_RESERVED) or name.lower() in ("sim", "system", "time", "true", "false"):
         raise InputError(f"{quoted(name)} is reserved; so is any name under `sim.` or `system.`")
@@ -144,7 +146,7 @@ class TagTable:
 
         try:
             if isinstance(written, bool | int | float):
-                found = literal_expression(Tag("this", kind_of(written)).accept(written))
+                found = literal_expression(_LITERALS[kind_of(written)].accept(written))
             elif not isinstance(written, str) or not written.strip():
                 raise InputError(f"must be a tag, a value or an expression, not {quoted(written)}")
             elif written.strip() in self.slots:
@@ -154,9 +156,10 @@ class TagTable:
                 self.alarms_asked += [(where, name) for name in found.alarms]
             if kind and found.kind != kind:
                 raise InputError(f"needs a {kind}, but {quoted(found.text)} is a {found.kind}")
-            if found.constant and found.bind(())() is None:
+            if isinstance(written, str) and found.constant and found.bind(())() is None:
                 raise InputError(f"{quoted(found.text)} has no value")
-            self._guesses += [(where, slot) for slot in unsettled]
+            for slot in unsettled:
+                self._guesses.append((where, slot))
             return found
         except InputError as error:
             of_kind = unsettled and "number" in str(error)

@@ -1,5 +1,6 @@
 """The `heatloop` command. Each module here has a `commands` of its own, and imports its work only when it runs."""
 
+import gc
 import os
 import sys
 from pathlib import Path
@@ -58,6 +59,7 @@ def application() -> typer.Typer:
 def main() -> None:
     sys.path.append(os.getcwd())  # for a `module:Class` beside the user; last, so that it shadows nothing
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our arrays are small, and idle workers spin
+    gc.set_threshold(10_000)  # nearly all that a start makes is there to stay
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # pyright: ignore[reportAttributeAccessIssue]
     try:
