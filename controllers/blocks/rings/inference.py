@@ -94,15 +94,17 @@ class Reckoner:
         mesh = self.mesh
         sound, draws = self.solve(span, shut, factor)
         leaks = draws + size * np.eye(len(mesh.node_place))[:, None, :]
-        leaking = mesh.solve(leaks, span.temps[:, :, None], shut, factor, near=sound)
+        leaking = mesh.solve(leaks, span.temps[:, :, None], shut, factor, near=sound, within=_GAUGE_NOISE / 10)
         at_nodes = (leaking.pressure - sound.pressure).swapaxes(0, 1)
-        along = np.where(shut[:, None], _POSITIONS.round(), _POSITIONS)[
-            ..., None
-        ]  # on one side of a valve or the other
+        # In a shut section, a leak is on one side of the valve or the other.
+        along = np.where(shut[:, None], _POSITIONS.round(), _POSITIONS)[..., None]
         return at_nodes[:, mesh.first, None] * (1 - along) + at_nodes[:, mesh.second, None] * along
 
-    def evidence(self, spans: Spans, shut: np.ndarray, size: float) -> np.ndarray:
-        """The log-likelihood of all the pressures, by the pipe and the section that leak during the last span."""
+    def evidence(self, spans: Spans, shut: np.ndarray, size: float | None) -> np.ndarray:
+        """The log-likelihood of all the pressures, by the pipe and the section that leak during the last span.
+
+        With no `size` it is that of the earlier spans alone, which is far quicker.
+        """
         solution, _ = self.solve(spans, shut)
         covariance, by_friction = self.covariance(spans, solution, self.gauged)
         residual = spans.pressures - solution.pressure[..., self.gauged].reshape(len(spans.time), -1)
@@ -115,6 +117,8 @@ class Reckoner:
         known, between = covariance[np.ix_(before, before)], covariance[np.ix_(before, during)]
         solved = np.linalg.solve(known, np.column_stack((residual[before], between)))
         sound = -0.5 * (residual[before] @ solved[:, 0] + np.linalg.slogdet(known)[1])
+        if size is None:
+            return np.full((2, len(shut)), sound)
         weights = np.zeros(residual.size)
         weights[before] = solved[:, 0]
         pull = (by_friction * weights.reshape(*by_friction.shape[:-1], 1)).sum(axis=(0, 2))

@@ -16,6 +16,7 @@ from .inference import Reckoner, Spans
 _SPAN, _LEAST_SPANS = 1800.0, 4  # s; of leak-free running
 _MOST_RESIDUALS, _MOST_SPANS = 300, 24  # which bound the work
 _FIRST_LOOK, _SCANS_A_ROUND = 300.0, 5
+_REST, _LONGEST_REST = 0.5, 7200.0  # between later rounds: of the time since detection; s
 _ANY_VALVE = 0.3  # the chance that some section is shut, though described as open
 _STRETCH, _SURE, _NEGLIGIBLE = 0.97, 0.8, 1e-4
 _MOST_NAMED = 60
@@ -55,6 +56,8 @@ class RingLocator(Block):
     gathering: Array = State(EMPTY)  # the span under way
     leaking: Array = State(EMPTY)  # the same, since the leak was detected
     weighed: Array = State(EMPTY)  # that, as it was when this round began
+    leaking_for: float = State(0.0)  # s
+    next_round: float = State(0.0)  # as `leaking_for` counts
     valves: list[int] = State([])  # the places of the sections that may be shut; -1 for none
     scores: Array = State(EMPTY)  # for those of them that this round has reached: by pipe and section
 
@@ -82,7 +85,7 @@ class RingLocator(Block):
 
     def _withdraw(self) -> None:
         self.leaking = self.weighed = self.scores = EMPTY
-        self.valves = []
+        self.valves, self.leaking_for, self.next_round = [], 0.0, 0.0
         if self.stretch != "none":
             self.section = self.confidence = self.width = self.shut = 0.0
             self.pipe = self.stretch = "none"
@@ -109,7 +112,8 @@ class RingLocator(Block):
                 self._learn(sample, dt)
         elif self.ready and known[_SIZE]:
             self.leaking = sample + (self.leaking * math.exp(-dt / self.averaging) if self.leaking.size else 0.0)
-            if self.leaking[1, _TIME] >= min(_FIRST_LOOK, self.averaging / 2):
+            self.leaking_for += dt
+            if self.weighed.size or self.leaking_for >= self.next_round:
                 self._weigh(dt)
 
     def step_bad(self, dt: float) -> None:
@@ -129,14 +133,14 @@ class RingLocator(Block):
             self.gathering = EMPTY
 
     def _weigh(self, dt: float) -> None:
-        """A round takes several scans, so that none of them is long."""
+        """A round takes several scans, so that none of them is long. The first only rules out most of the valves."""
         mesh = self._reckoner.mesh
         if not self.weighed.size:
             self.weighed, self.valves = self.leaking, self.valves or [-1, *mesh.in_a_ring.tolist()]
         sums, weights = np.array([*self.sound, self.weighed]).swapaxes(0, 1)
         whole = weights >= 0.8 * weights[:, :1]  # a mean over part of a span does not go with the others
         means = np.where(whole, sums / np.maximum(weights, 1e-9), np.nan)
-        size = sums[-1, _SIZE] / weights[-1, _SIZE]
+        size = sums[-1, _SIZE] / weights[-1, _SIZE] if self.next_round else None
         usable = np.array([self._is_enough(row) for row in whole])
         if not usable[-1] or usable.sum() <= _LEAST_SPANS:
             self.weighed, self.ready = EMPTY, False
@@ -149,14 +153,23 @@ class RingLocator(Block):
         found = [self._reckoner.evidence(spans, mesh.shut | (places == valve), size) for valve in due]
         self.scores = np.array([*self.scores, *found])
         if len(self.scores) == len(self.valves):
-            self._conclude()
+            self._end_round()
 
-    def _conclude(self) -> None:
+    def _end_round(self) -> None:
         mesh = self._reckoner.mesh
         prior = np.where(np.array(self.valves) < 0, 1 - _ANY_VALVE, _ANY_VALVE / max(mesh.in_a_ring.size, 1))
         odds = np.exp(self.scores - self.scores.max()) * prior[:, None, None] * mesh.length
         odds /= odds.sum()
-        by_valve, by_pipe, chances = odds.sum(axis=(1, 2)), odds.sum(axis=(0, 2)), odds.sum(axis=(0, 1))
+        by_valve = odds.sum(axis=(1, 2))
+        if self.next_round:
+            self._conclude(by_valve, odds.sum(axis=(0, 2)), odds.sum(axis=(0, 1)))
+        self.valves = [valve for valve, chance in zip(self.valves, by_valve, strict=True) if chance > _NEGLIGIBLE]
+        self.weighed = self.scores = EMPTY
+        rest = min(_REST * self.leaking_for, _LONGEST_REST) if self.leaking_for > self.averaging else 0.0
+        self.next_round = max(self.leaking_for + rest, min(_FIRST_LOOK, self.averaging / 2))
+
+    def _conclude(self, by_valve: np.ndarray, by_pipe: np.ndarray, chances: np.ndarray) -> None:
+        mesh = self._reckoner.mesh
         order = np.argsort(-chances, kind="stable")
         stretch = order[: int(np.searchsorted(np.cumsum(chances[order]), _STRETCH)) + 1]
         self.section, self.confidence = float(mesh.numbers[order[0]]), 100 * float(chances[order[0]])
@@ -167,5 +180,3 @@ class RingLocator(Block):
         self.likelihood = dict(zip(self._keys, (100 * chances).round(1).tolist(), strict=True))
         valve = self.valves[int(by_valve.argmax())]
         self.shut = float(mesh.numbers[valve]) if valve >= 0 and by_valve.max() >= _SURE else 0.0
-        self.valves = [valve for valve, chance in zip(self.valves, by_valve, strict=True) if chance > _NEGLIGIBLE]
-        self.weighed = self.scores = EMPTY

@@ -14,7 +14,7 @@ from ..water import density
 from .description import RingedNetwork
 
 _SHUT = 1e6  # kPa for each kg/s through a shut valve
-_CLOSE_ENOUGH, _MOST_ROUNDS = 1e-3, 40  # kPa round a ring
+_MOST_ROUNDS = 40
 
 
 class Solution(NamedTuple):
@@ -52,6 +52,7 @@ class Mesh:
         closing = np.flatnonzero(~self.way.any(axis=0))
         #: For each ring, the flows of 1 kg/s round it.
         self.rings = self.way[self.first[closing]] - self.way[self.second[closing]] + np.eye(len(sections))[closing]
+        self._ring_pairs = (self.rings[:, None] * self.rings).reshape(-1, len(sections)).T
         #: The open sections that could be shut, and leave every node supplied.
         self.in_a_ring = np.flatnonzero(self.rings[~self.shut[closing]].any(axis=0))
 
@@ -67,11 +68,12 @@ class Mesh:
         factor: np.ndarray | float = 1.0,
         tapped: tuple[np.ndarray, float] | None = None,
         near: Solution | None = None,
+        within: float = 1e-3,
     ) -> Solution:
         """`draws` are kg/s at the nodes, and `factor` multiplies the friction.
 
         `tapped` is what is lost from each section, and the share of its length that lies before the hole. A solution
-        that is `near` this one makes it quicker.
+        that is `near` this one makes it quicker. The pressures close round each ring to `within` so many kPa.
         """
         if tapped:
             draws = draws + tapped[0] @ np.eye(len(self.node_place))[self.second]
@@ -95,13 +97,16 @@ class Mesh:
                 loss, slope = share * loss + (1 - share) * far_loss, share * slope + (1 - share) * far_slope
             fall, slope = loss + valve * beyond + lift, slope + valve
             gap = fall @ self.rings.T
-            if np.abs(gap).max(initial=0.0) < _CLOSE_ENOUGH:
+            unsettled = np.abs(gap).max(axis=-1, initial=0.0) >= within
+            if not unsettled.any():
                 break
-            flow = flow - np.linalg.solve(self._stiffness(slope), gap[..., None])[..., 0] @ self.rings
+            steps = np.zeros_like(gap)
+            steps[unsettled] = np.linalg.solve(self._stiffness(slope[unsettled]), gap[unsettled][..., None])[..., 0]
+            flow = flow - steps @ self.rings
         return Solution(flow, -fall @ self.way.T, loss, slope)
 
     def _stiffness(self, slope: np.ndarray) -> np.ndarray:
-        return (self.rings * slope[..., None, :]) @ self.rings.T
+        return (slope @ self._ring_pairs).reshape(*slope.shape[:-1], len(self.rings), len(self.rings))
 
     def shares(self, solution: Solution, nodes: np.ndarray) -> np.ndarray:
         """For each of these nodes, how a little more that is drawn there is shared among the sections.
