@@ -15,6 +15,7 @@ LONG = (
     "boiler_year",
     "campaigns",
     "endurance",
+    "leak_faults",
     "leak_rings",
     "school_winter",
     "wheel_season",

@@ -5,8 +5,8 @@ from functools import partial
 from statistics import median
 
 from figures import Figure
-from support.plants.heat_network import district, leak_trial, rig_detection, sound_running, weather_on
-from support.plants.makeup import KINDS, Watched, log_minute
+from support.plants.heat_network import district, leak_trial, minute_plant, rig_detection, sound_running, weather_on
+from support.plants.makeup import KINDS, Watched, log_minute, plant_with
 
 FIRST_SEED = 7000  # the detector was developed on seeds below 300
 LEAK_FREE_SPELLS = (15, 100, 195)  # days of the year at which ten days of leak-free running begin
@@ -30,7 +30,8 @@ def measure():
 
     weather_on(0)  # skips here, if the data is absent
     logs = {day: [] for day in LEAK_FREE_SPELLS}
-    spells = [sound_running(FIRST_SEED + day, 10, day, True, partial(log_minute, log)) for day, log in logs.items()]
+    plant = minute_plant(unkind=True)
+    spells = [sound_running(FIRST_SEED + day, 10, day, plant, partial(log_minute, log)) for day, log in logs.items()]
     yield Figure("30 leak-free days: false alarms", sum(len(alarms) for alarms, _, _ in spells), at_most=0)
     yield Figure("30 leak-free days: most evidence", max(evidence for _, evidence, _ in spells), "% of the threshold")
     threshold = max(makeup for _, _, makeup in spells)
@@ -41,17 +42,19 @@ def measure():
 
 
 def kinds_of_makeup(logs):
-    """The same days, as each kind of equipment would have metered them. A leak is added to the water that is needed."""
+    """The whole plant runs the same days with each kind. The smallest leak is sought by adding to the logged demand."""
     for name, kind in KINDS.items():
-        false_alarms, starts = 0, []
+        if kind.equipment:
+            spells = [sound_running(FIRST_SEED + day, 10, day, plant_with(kind)) for day in LEAK_FREE_SPELLS]
+            alarms = [alarm for raised, _, _ in spells for alarm in raised]
+            yield Figure(f"{name}: false alarms in 30 days", len(alarms), ", ".join(sorted(set(alarms))), at_most=0)
+        starts = []
         for seed, log in enumerate(logs):
             watched = Watched(kind, FIRST_SEED + seed)
             for day in range(9):
-                false_alarms += watched.detections(log[day * 1440 : (day + 1) * 1440])
+                watched.detections(log[day * 1440 : (day + 1) * 1440])
                 if day % 2 == 0:
                     starts.append((watched.copy(), log[(day + 1) * 1440 : (day + 2) * 1440]))
-            false_alarms += watched.detections(log[9 * 1440 :])
-        yield Figure(f"{name}: false alarms in 30 days", false_alarms, at_most=0)
         sizes = [max(watched.smallest_found(log[: 60 * hours]) for watched, log in starts) for hours in (1, 6, 24)]
         text = ", ".join(f"{size:.2f}" for size in sizes)
         yield Figure(f"{name}: smallest leak found in 1, 6 and 24 h from each of {len(starts)} starts", text, "kg/s")

@@ -1,8 +1,9 @@
 """A branched two-pipe heat network, as a plant file describes it. The simulator and the detectors share it."""
 
-from typing import Any, Self
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from ..errors import InputError, quoted, unknown
 from ..settings import Quantity, Settings
@@ -22,7 +23,7 @@ class Node(Settings):
     """In m, above any one datum."""
 
 
-class Section(Settings):
+class Trench(Settings):
     """A supply pipe and a return pipe, side by side."""
 
     between: tuple[str, str]
@@ -35,6 +36,11 @@ class Section(Settings):
     """In mm."""
     heat_loss: float = Field(0.5, gt=0, le=50)
     """Of each pipe, in W per metre and per kelvin above the ground."""
+
+
+class Section(Trench):
+    """A supply pipe and a return pipe, side by side."""
+
     wire: bool = False
     """Whether the simulator gives it a sensing wire."""
 
@@ -46,11 +52,11 @@ class Consumer(Settings):
     """At design load, in kg/s."""
 
 
-class _Flow(Quantity):
+class Flow(Quantity):
     unit = "kg/s"
 
 
-class _Pressure(Quantity):
+class Pressure(Quantity):
     unit = "kPa"
 
 
@@ -65,13 +71,13 @@ class Station(Settings):
     """The section whose flows it measures."""
     node: str
     """The end of that section at which it stands."""
-    supply_flow: _Flow | None = None
+    supply_flow: Flow | None = None
     """Away from the source, in kg/s."""
-    return_flow: _Flow | None = None
+    return_flow: Flow | None = None
     """Towards the source, in kg/s."""
-    supply_pressure: _Pressure | None = None
+    supply_pressure: Pressure | None = None
     """Gauge, in kPa."""
-    return_pressure: _Pressure | None = None
+    return_pressure: Pressure | None = None
     """Gauge, in kPa."""
     supply_temp: _Temperature | None = None
     """In °C."""
@@ -79,48 +85,69 @@ class Station(Settings):
     """In °C."""
 
 
+def or_a_table(written: Any) -> BeforeValidator:
+    """For the schema alone: by now a table has been read."""
+    return BeforeValidator(lambda given: given, json_schema_input_type=written | str | dict[str, str | dict[str, str]])
+
+
+def filled_in(keys: Any, info: ValidationInfo, tags: Mapping[str, Mapping[str, str]]) -> Any:
+    """With its tables read. `tags` gives, for each part, the readings that are `NAME.TAG` unless they are given."""
+    if not isinstance(keys, dict):
+        return keys
+    keys = dict(keys)
+    for part in ("nodes", "sections", "consumers"):
+        given = keys.get(part)
+        if info.context and isinstance(given.get("file") if isinstance(given, dict) else given, str):
+            keys[part] = info.context["table"](part, given)
+    if isinstance(keys.get("nodes"), list):
+        keys["nodes"] = dict.fromkeys(map(str, keys["nodes"]))
+    for part, readings in tags.items():
+        if isinstance(keys.get(part), dict):
+            keys[part] = {
+                name: {key: f"`{name}.{tag}`" for key, tag in readings.items()} | own if isinstance(own, dict) else own
+                for name, own in keys[part].items()
+            }
+    return keys
+
+
+def check_names(
+    nodes: Iterable[str], source: str, sections: Mapping[int, Trench], parts: Mapping[str, Mapping[str, Any]]
+) -> None:
+    """`parts` are the things that stand at a node, under the word for one of them."""
+    nodes, places = dict.fromkeys(nodes), [("the source", source)]
+    places += [(f"section {number}", node) for number, each in sections.items() for node in each.between]
+    places += [(f"{what} {quoted(name)}", each.node) for what, part in parts.items() for name, each in part.items()]
+    if strays := [(who, node) for who, node in places if node not in nodes]:
+        raise InputError("; ".join(f"{who}: {unknown('node', node, nodes)}" for who, node in strays[:5]))
+    if (lowest := min(sections)) < 1:
+        raise InputError(f"section {lowest}: numbers start at 1, since 0 means no section")
+
+
 class Network(Settings):
     source: str
     """The node that has the pumps and the make-up."""
     ground_temp: float = Field(5.0, ge=-20, le=40)
     """Around the pipes, in °C."""
-    nodes: dict[str, Node | None]
-    """Chambers and ends, by name."""
-    sections: dict[int, Section] = Field(min_length=1, max_length=MOST_SECTIONS)
-    """By number, from 1."""
-    consumers: dict[str, Consumer] = Field(min_length=1)
-    """By name."""
+    nodes: Annotated[dict[str, Node | None], or_a_table(dict[str, Node | None] | list[str])]
+    """Chambers and ends by name, or a table's file."""
+    sections: Annotated[dict[int, Section], or_a_table(dict[int, Section])] = Field(
+        min_length=1, max_length=MOST_SECTIONS
+    )
+    """By number from 1, or a table's file."""
+    consumers: Annotated[dict[str, Consumer], or_a_table(dict[str, Consumer])] = Field(min_length=1)
+    """By name, or a table's file."""
     stations: dict[str, Station]
     """By name. Each section that leaves the source needs one there."""
 
     @model_validator(mode="before")
     @classmethod
-    def _fill_in(cls, keys: Any) -> Any:
-        if not isinstance(keys, dict):
-            return keys
-        keys = dict(keys)
-        if isinstance(keys.get("nodes"), list):
-            keys["nodes"] = dict.fromkeys(map(str, keys["nodes"]))
-        if isinstance(keys.get("stations"), dict):
-            keys["stations"] = {
-                name: {reading: f"`{name}.{reading}`" for reading in READINGS} | given
-                if isinstance(given, dict)
-                else given
-                for name, given in keys["stations"].items()
-            }
-        return keys
+    def _fill_in(cls, keys: Any, info: ValidationInfo) -> Any:
+        return filled_in(keys, info, {"stations": {reading: reading for reading in READINGS}})
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        places = [("the source", self.source)]
-        places += [(f"section {number}", node) for number, each in self.sections.items() for node in each.between]
-        places += [(f"consumer {quoted(name)}", each.node) for name, each in self.consumers.items()]
-        places += [(f"metering point {quoted(name)}", each.node) for name, each in self.stations.items()]
-        strays = [f"{who}: {unknown('node', node, self.nodes)}" for who, node in places if node not in self.nodes]
-        if strays:
-            raise InputError("; ".join(strays[:5]))
-        if (lowest := min(self.sections)) < 1:
-            raise InputError(f"section {lowest}: numbers start at 1, since 0 means no section")
+        parts = {"consumer": self.consumers, "metering point": self.stations}
+        check_names(self.nodes, self.source, self.sections, parts)
         self._check_connected()
         self._check_stations()
         for name, consumer in self.consumers.items():
@@ -171,7 +198,7 @@ class Network(Settings):
             if far in reached:
                 raise InputError(
                     f"section {number} closes a ring at node {quoted(far)}; the network must be branched, "
-                    "so leave out the section whose valves are normally shut"
+                    "so leave out the section whose valves are normally shut, or use `ring-locator`"
                 )
             reached.add(far)
             walked.append((number, near, far))

@@ -8,23 +8,20 @@ from pydantic import Field
 from ...core.physics.hydraulics import RETURN, SOURCE, SUPPLY, Tree
 from ...core.physics.network import Network
 from ...core.physics.water import SPECIFIC_HEAT
-from ...core.settings import Settings
 from ...core.tags import Value
-from .. import Simulator
 from .consumers import Consumers, design_supply_temp
 from .faults import DrawOff, Flooding, Isolation, Leak, Wire
 from .mains import Mains
+from .reporting import WARM_UP_HOUR, NetworkParameters, ReportingNetwork
 from .stations import Stations
 
-REPORT_PERIOD = 60.0  # s
 _SOURCE_LAG, _COLD_TEMP = 600.0, 20.0  # s, °C
 _DESIGN_PRESSURES = np.array([[700.0], [300.0]])  # kPa at the source
 _SEEPAGE_PRESSURE = 490.0  # kPa at which the background loss is as given
-_WARM_UP_HOUR = 18.0
 _WANDER_TIME = 86400.0  # s
 
 
-class HeatNetworkParameters(Settings):
+class HeatNetworkParameters(NetworkParameters):
     network: Network
     """The pipes, consumers and metering points."""
     background_loss: float = Field(3.0, ge=0, le=20)
@@ -41,16 +38,15 @@ class HeatNetworkParameters(Settings):
     """The most, in %, by which each pipe's roughness differs from its section's."""
 
 
-class HeatNetwork(Simulator):
+class HeatNetwork(ReportingNetwork):
     """Any branched two-pipe network, with metering points that report once a minute. Time zero is midnight."""
 
     type_name = "heat-network"
     Parameters = HeatNetworkParameters
-    longest_step = REPORT_PERIOD
 
     def build(self) -> None:
         network: Network = self.parameters.network
-        pipes, people, meters, self._chance = np.random.default_rng([self.seed, 1]).spawn(4)
+        pipes, people, meters, self._chance, fills = np.random.default_rng([self.seed, 1]).spawn(5)
         tree = self._tree = Tree(network)
         error = self.parameters.description_error / 100
         tree.roughness *= pipes.uniform(1 - error, 1 + error, tree.size)
@@ -77,12 +73,11 @@ class HeatNetwork(Simulator):
         self._water_mass = self.truth("network.water_mass", "In all the pipes", unit="kg")
         self._delivered = self.truth("network.delivered_heat", "To all consumers", unit="kW")
         self._ground_loss = self.truth("network.ground_loss", "From all the pipes", unit="kW")
-        self._since_report = 0.0  # s
-        self._report: list[Value | None] = []
+        self.build_makeup(fills)
 
     def start(self, cold: bool) -> None:
         mains, consumers, size = self._mains, self._consumers, self._tree.size
-        self._hour: float | None = None
+        self._hour = None
         self._supply_temp = _COLD_TEMP if cold else design_supply_temp(self._outdoor.value)
         self._supply_setpoint.place(self._supply_temp)
         self._differential.place(float(_DESIGN_PRESSURES[SUPPLY, 0] - _DESIGN_PRESSURES[RETURN, 0]))
@@ -91,9 +86,8 @@ class HeatNetwork(Simulator):
         mains.far_temp[:] = consumers.return_temp[:] = self._supply_temp
 
     def _settle(self) -> None:
-        """Only at the first step is it known whether a warm-up comes before midnight."""
         mains, consumers = self._mains, self._consumers
-        self._hour = _WARM_UP_HOUR if self.warming_up else 0.0
+        self._hour = WARM_UP_HOUR if self.warming_up else 0.0
         for _ in range(3):
             consumers.step(math.inf, self._hour, self._outdoor.value, mains.far_temp[SUPPLY], np.array(math.inf))
             mains.find_flows(consumers.flow, self._seepage(), np.zeros_like(mains.pressure))
@@ -101,21 +95,13 @@ class HeatNetwork(Simulator):
             self._find_pressures()
         mains.expand(0.0)
 
-    def end_warm_up(self) -> None:
-        self._hour = 0.0
-
-    def advance(self, dt: float) -> list[Value | None]:
-        """The metering points report once a minute, and nothing is worked out in between."""
-        self._since_report += dt
-        if self._since_report >= REPORT_PERIOD - 1e-6 or not self._report:
-            elapsed, self._since_report = max(self._since_report, REPORT_PERIOD), 0.0
-            readings, count = super().advance(elapsed), len(self._stations.sensors)
-            readings = self._stations.report(elapsed, readings[:count]) + readings[count:]
-            if self._isolation.place is None:
-                for sensor in self._isolation.gauge:
-                    readings[next(place for place, each in enumerate(self.sensors) if each is sensor)] = None
-            self._report = readings
-        return list(self._report)
+    def reported(self, dt: float, readings: list[Value | None]) -> list[Value | None]:
+        count = len(self._stations.sensors)
+        readings = self._stations.report(dt, readings[:count]) + readings[count:]
+        if self._isolation.place is None:
+            for sensor in self._isolation.gauge:
+                readings[next(place for place, each in enumerate(self.sensors) if each is sensor)] = None
+        return readings
 
     def step(self, dt: float) -> None:
         if self._hour is None:
@@ -149,7 +135,7 @@ class HeatNetwork(Simulator):
             wire.step(dt, self._leak, self._flooding)
         self._stations.measure(mains)
         sent, back = mains.near_flow[:, self._tree.parent == SOURCE].sum(axis=1).tolist()
-        self._stations.makeup.true, self._outdoor_sensor.true = sent - back, outdoor
+        self._stations.makeup.true, self._outdoor_sensor.true = self.make_up(dt, sent - back), outdoor
         self._water_loss.value = float(pipe_loss.sum() + node_loss.sum())
         self._water_mass.value = float(mains.mass.sum())
         self._delivered.value = SPECIFIC_HEAT * float(through @ (mains.far_temp[SUPPLY] - consumers.return_temp))

@@ -10,21 +10,18 @@ from ...core.physics.network import PIPES
 from ...core.physics.rings.description import RingedNetwork
 from ...core.physics.rings.mesh import Mesh, Solution
 from ...core.physics.water import COMPRESSIBILITY, density
-from ...core.settings import Settings
 from ...core.tags import Value
-from .. import Simulator
 from ..heat_network.consumers import Consumers, design_supply_temp
+from ..heat_network.reporting import WARM_UP_HOUR, NetworkParameters, ReportingNetwork
 from .heat import carry_heat
 
-REPORT_PERIOD = 60.0  # s
 _AT_SOURCE = np.array([[900.0], [350.0]])  # kPa
 _SOURCE_LAG, _SEEPAGE_TIME, _GAUGE_TIME = 1800.0, 6 * 3600.0, 12 * 3600.0  # s
 _SEEPAGE_WANDER, _GAUGE_WANDER, _GAUGE_OFFSET = 0.5, 0.15, 3.0  # of each node's seepage; kPa; kPa at most
 _CONSUMER_ERROR, _SOURCE_ERROR = 0.02, 0.005  # of a flow meter at design flow, at most; as much again at no flow
-_WARM_UP_HOUR = 18.0
 
 
-class RingedParameters(Settings):
+class RingedParameters(NetworkParameters):
     network: RingedNetwork
     """The pipes, sources, consumers and loggers."""
     background_loss: float = Field(0.5, ge=0, le=20)
@@ -35,16 +32,15 @@ class RingedParameters(Settings):
     """Whether one section in a ring, chosen by the seed, is shut although it is described as open."""
 
 
-class RingedHeatNetwork(Simulator):
+class RingedHeatNetwork(ReportingNetwork):
     """Any two-pipe network, with pressure loggers and consumers' meters that report once a minute."""
 
     type_name = "ringed-network"
     Parameters = RingedParameters
-    longest_step = REPORT_PERIOD
 
     def build(self) -> None:
         network: RingedNetwork = self.parameters.network
-        pipes, people, meters, self._random = np.random.default_rng([self.seed, 1]).spawn(4)
+        pipes, people, meters, self._random, fills = np.random.default_rng([self.seed, 1]).spawn(5)
         mesh = self._mesh = Mesh(network)
         count, error = len(mesh.numbers), self.parameters.roughness_error
         mesh.roughness = mesh.roughness * error ** (pipes.uniform(-1, 1, count) + pipes.uniform(-1, 1, (2, count)))
@@ -63,7 +59,7 @@ class RingedHeatNetwork(Simulator):
         self._meters = [self.sensor(name, "kg/s", noise=0.003 * flow) for name, flow in flows.items()]
         gauges = [f"{name}.{pipe}_pressure" for pipe in PIPES for name in network.loggers]
         self._gauges = [self.sensor(name, "kPa", noise=0.3, resolution=0.01) for name in gauges]
-        self._makeup = self.sensor("makeup.flow", "kg/s", noise=0.02)
+        self._makeup_meter = self.sensor("makeup.flow", "kg/s", noise=0.02)
         self._thermometers = [self.sensor(f"source.{pipe}_temp", "degC", noise=0.03) for pipe in PIPES]
         most = np.where(np.arange(len(flows)) < len(network.consumers), _CONSUMER_ERROR, _SOURCE_ERROR)
         self._ratings, self._meter_errors = (
@@ -89,11 +85,10 @@ class RingedHeatNetwork(Simulator):
         self._actual = self.truth("leak.actual_flow", "At the present pressure", unit="kg/s")
         self._water_loss = self.truth("network.water_loss", "By seepage and leaks", unit="kg/s")
         self._water_mass = self.truth("network.water_mass", "In all the pipes", unit="kg")
-        self._since_report = 0.0  # s
-        self._report: list[Value | None] = []
+        self.build_makeup(fills)
 
     def start(self, cold: bool) -> None:
-        self._hour: float | None = None
+        self._hour = None
         self._supply_temp = 20.0 if cold else design_supply_temp(self._outdoor.value)
         nodes, sections = len(self._mesh.node_place), len(self._mesh.numbers)
         self._temp, self._node_temp = np.full((2, sections), self._supply_temp), np.full((2, nodes), self._supply_temp)
@@ -102,24 +97,14 @@ class RingedHeatNetwork(Simulator):
         self._hole: tuple[object, ...] = ()
         self._mass, self._opening_pressure = np.zeros((2, sections)), 1.0
 
-    def end_warm_up(self) -> None:
-        self._hour = 0.0
-
-    def advance(self, dt: float) -> list[Value | None]:
-        """Nothing is worked out between two reports."""
-        self._since_report += dt
-        if self._since_report >= REPORT_PERIOD - 1e-6 or not self._report:
-            elapsed, self._since_report = max(self._since_report, REPORT_PERIOD), 0.0
-            shown, count = np.array(super().advance(elapsed), dtype=float), len(self._meters)
-            fixed, at_low_flow = self._meter_errors
-            shown[:count] *= 1 + fixed + at_low_flow * (1 - shown[:count] / self._ratings)
-            live = [gauge.fault.value != "stuck" for gauge in self._gauges]
-            self._gauge_drift = np.where(
-                live, self._wander(self._gauge_drift, elapsed / _GAUGE_TIME), self._gauge_drift
-            )
-            shown[count : count + len(live)] += self._gauge_offsets + _GAUGE_WANDER * self._gauge_drift
-            self._report = [None if math.isnan(value) else value for value in shown.round(3).tolist()]
-        return list(self._report)
+    def reported(self, dt: float, readings: list[Value | None]) -> list[Value | None]:
+        shown, count = np.array(readings, dtype=float), len(self._meters)
+        fixed, at_low_flow = self._meter_errors
+        shown[:count] *= 1 + fixed + at_low_flow * (1 - shown[:count] / self._ratings)
+        live = [gauge.fault.value != "stuck" for gauge in self._gauges]
+        self._gauge_drift = np.where(live, self._wander(self._gauge_drift, dt / _GAUGE_TIME), self._gauge_drift)
+        shown[count : count + len(live)] += self._gauge_offsets + _GAUGE_WANDER * self._gauge_drift
+        return [None if math.isnan(value) else value for value in shown.round(3).tolist()]
 
     def _wander(self, values: np.ndarray, spans: float) -> np.ndarray:
         """Of unit spread, after this many times the span over which it forgets."""
@@ -127,8 +112,8 @@ class RingedHeatNetwork(Simulator):
         return values * kept + self._random.normal(0, math.sqrt(1 - kept**2), values.shape)
 
     def step(self, dt: float) -> None:
-        if self._hour is None:  # only now is it known whether a warm-up comes before midnight
-            self._hour = _WARM_UP_HOUR if self.warming_up else 0.0
+        if self._hour is None:
+            self._hour = WARM_UP_HOUR if self.warming_up else 0.0
             for _ in range(6):
                 self._move(math.inf, self._hour)
         self._hour = (self._hour + dt / 3600) % 24
@@ -164,10 +149,10 @@ class RingedHeatNetwork(Simulator):
         self._packing, self._mass = (mass - self._mass) / dt, mass
 
         readings = [*consumers.flow.tolist(), *pumped.tolist(), sent, -drawn_back]
-        readings += [*self._pressure[:, self._logger_nodes].ravel().tolist(), sent + drawn_back]
+        readings += [*self._pressure[:, self._logger_nodes].ravel().tolist(), self.make_up(dt, sent + drawn_back)]
         readings += [self._supply_temp, float(self._node_temp[RETURN, mesh.source])]
         for sensor, value in zip(
-            (*self._meters, *self._gauges, self._makeup, *self._thermometers), readings, strict=True
+            (*self._meters, *self._gauges, self._makeup_meter, *self._thermometers), readings, strict=True
         ):
             sensor.true = value
         self._water_loss.value, self._water_mass.value = float(seepage.sum() + leak.sum()), float(mass.sum())

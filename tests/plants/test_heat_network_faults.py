@@ -4,31 +4,16 @@ from functools import cache
 
 import pytest
 
+from heatloop.controllers.blocks.leaks.burst import BurstWatch
 from heatloop.controllers.blocks.leaks.makeup import MakeupBalance
-from support.plants.heat_network import district
-from support.plants.makeup import KINDS, Watched, log_minute
-
-LEAK_ALARMS = {"network.leak", "network.burst", "network.draw_off"}
+from heatloop.runtime.simulation import Simulation
+from support.plants.heat_network import LEAK_ALARMS, after, district, failed, leak
+from support.plants.makeup import KINDS, Watched, log_minute, plant_with
 
 
 @cache
 def warm():
     return district(seed=900, unkind=True)
-
-
-def after(run, minutes, **changes):
-    """The alarms that are raised meanwhile."""
-    for name, value in changes.items():
-        run.set(name, value)
-    return {event.subject for _ in range(minutes) for event in run.advance(60).events if event.action == "raised"}
-
-
-def failed(instrument, fault, size=1):
-    return {f"sim.{instrument}.fault": fault, f"sim.{instrument}.fault_size": size}
-
-
-def leak(section, flow):
-    return {"sim.leak.section": section, "sim.leak.flow": flow}
 
 
 @pytest.mark.parametrize(
@@ -75,6 +60,25 @@ def test_a_meter_that_disagrees_with_all_else_is_blamed():
     assert run["leak.confidence"] < 80
 
 
+@pytest.mark.parametrize(("thermometer", "error"), [("station1.supply_temp", -10), ("station2.return_temp", -15)])
+def test_a_thermometer_that_jumps_is_no_leak(thermometer, error):
+    run = warm().copy()
+    assert not after(run, 45, **failed(thermometer, "offset", error)) & LEAK_ALARMS
+    assert "network.leak" in after(run, 15, **leak(4, 1.5))
+
+
+def test_a_metering_point_confirms_the_make_up_meter_against_the_source():
+    assert "network.leak" in after(warm().copy(), 6, **failed("station1.supply_flow", "offset", -5), **leak(7, 5))
+
+
+@pytest.mark.parametrize("name", ["on/off pump, 1 t a run", "tank with a level, 5 t a run"])
+def test_with_make_up_in_batches_a_silent_source_hides_no_burst(name):
+    run = Simulation(plant_with(KINDS[name]), seed=3)
+    assert (after(run, 45), run["backstop.suspect"]) == (set(), "none")
+    assert not after(run, 15, **{"sim.station1.offline": True}) & LEAK_ALARMS
+    assert "network.leak" in after(run, 15, **leak(1, 5))
+
+
 @cache
 def day_with_warming():
     run, log = warm().copy(), []
@@ -102,3 +106,12 @@ def test_a_spike_does_not_spoil_what_is_learnt(place):
         block.makeup = 150.0 if minute == place + 1 else 3.0
         block.step(60.0)
     assert (block.background, block.detected, block.high_background) == (pytest.approx(3), False, "over 2.5 kg/s")
+
+
+@pytest.mark.parametrize("place", [0, 1, 5])
+def test_a_spike_does_not_spoil_the_watch_for_bursts(place):
+    block = BurstWatch(makeup=3.0, supply_flow=73.0, return_flow=70.0)
+    for minute in range(60):
+        block.makeup = -80.0 if minute == place else 3.0
+        block.step(60.0)
+    assert (block.ready, block.suspect, block.burst) == (True, "none", False)

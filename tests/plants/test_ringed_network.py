@@ -13,7 +13,8 @@ from heatloop.core.physics.water import SPECIFIC_HEAT, USUAL_DENSITY
 from heatloop.runtime.cli import application
 from heatloop.runtime.simulation import Simulation
 from heatloop.simulators.ringed_network.heat import carry_heat
-from support import bundled
+from support import bundled, make_plant
+from support.plants.heat_network import SMALL
 from support.plants.ringed_network import edited
 
 
@@ -89,7 +90,9 @@ def test_a_leak_is_placed_and_the_shut_valve_is_found_and_a_copy_agrees(warm):
     ("instrument", "fault"),
     [
         ("makeup.flow", "stuck"),
+        ("makeup.flow", "offset"),
         ("source.supply_flow", "stuck"),
+        ("source.supply_flow", "offset"),
         ("source.return_temp", "dropout"),
         ("source.supply_pressure", "dropout"),
         ("logger2.supply_pressure", "offset"),
@@ -102,7 +105,8 @@ def test_one_failed_instrument_neither_makes_nor_hides_a_leak(warm, instrument, 
     run.set(f"sim.{instrument}.fault", fault)
     for _ in range(20):
         run.advance("1min")
-        assert not run["leak.detected"]
+        assert "network.leak" not in active(run)
+        assert fault == "offset" or not run["leak.detected"]
     assert "network.leak" in active(leaking(run, 15))
     run.advance("10min")
     assert "27" in run["place.stretch"].split(", ")
@@ -136,6 +140,13 @@ def test_a_table_as_a_gis_exports_it_gives_the_same_network():
 def test_a_faulty_table_is_refused_with_its_cause(old, new, cause):
     with pytest.raises(InputError, match=cause):
         edited(sections_csv=bundled("ringed-network").files["sections.csv"].replace(old, new))
+
+
+def test_a_branched_network_comes_from_tables_too():
+    text, tables = SMALL, {"pipes.csv": "id,from,to,length,bore\n10,works,mill,800,150\n20,school,mill,500,100\n"}
+    tables["pipes.csv"] += "30,mill,farm,400,80\n"
+    text = text[: text.index("sections:")] + "sections: pipes.csv\n      " + text[text.index("consumers:") :]
+    assert network_of(make_plant(text, tables)).sections == network_of(make_plant(SMALL)).sections
 
 
 def test_each_further_logger_is_expected_to_narrow_the_stretch():

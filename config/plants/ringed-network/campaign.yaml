@@ -6,7 +6,7 @@ campaign:
   harms:
     water lost: {when: sim.leak.actual_flow > 3, for: 15min}
   points:
-    winter: {start: {sim.outdoor_temp: -10}, instruments: ["makeup.*", "source.*", "east.*"]}
+    winter: {start: {sim.outdoor_temp: -10}, instruments: ["makeup.*", "source.*", "east.*", "house*"]}
   events:
     leak:
       set: {sim.leak.section: 23, sim.leak.flow: 5}

@@ -6,13 +6,13 @@ devices:
 
 tags:
   makeup.flow:
-    {description: "Make-up, less spill", unit: kg/s, frozen_after: 10min,
+    {description: "Make-up, less spill", unit: kg/s, frozen_after: 4min,
      input: {device: works, table: input, address: 0, type: float32}}
   source.supply_flow:
-    {description: Sent from the works, unit: kg/s, frozen_after: 10min,
+    {description: Sent from the works, unit: kg/s, frozen_after: 4min,
      input: {device: works, table: input, address: 2, type: float32}}
   source.return_flow:
-    {description: Back at the works, unit: kg/s, frozen_after: 10min,
+    {description: Back at the works, unit: kg/s, frozen_after: 4min,
      input: {device: works, table: input, address: 4, type: float32}}
   source.supply_temp:
     {description: Supply at the works, unit: degC, frozen_after: 10min,
@@ -51,5 +51,9 @@ templates:
            {n: 21}, {n: 22}, {n: 23}, {n: 24}, {n: 25}, {n: 26}, {n: 27}, {n: 28}, {n: 29}, {n: 30}]
     tags:
       house$n.flow:
-        {description: The meter of house $n, unit: kg/s,
+        {description: The meter of house $n, unit: kg/s, frozen_after: 2h,
          input: {device: telemetry, table: input, address: $(2 * n + 100), type: float32}}
+    alarms:
+      house$n.silent:
+        {when: not good(house$n.flow), delay: 2h, priority: low, text: The meter of house $n is silent,
+         guidance: Check its link. Meanwhile that house is taken to be loaded as the others are.}

@@ -29,40 +29,42 @@ simulator:
 tags:
   leak.enable: {description: Turn off while pipes are filled or drained, initial: true, write: operator}
   leak.relearn: {description: Take the present losses and pressures as normal, momentary: true, write: engineer}
-  leak.ready: {description: A leak would be detected}
+  leak.ready: {description: A small leak would be detected}
   leak.detected: {description: Water is being lost}
   leak.flow: {description: Size of the leak, unit: kg/s}
   meter.water_lost: {description: Water lost by leaks, unit: t}
 
 blocks:
-  # Two balances with no instrument in common, so that no one failure hides a burst. The first is the finer.
   water:
     {type: mains-water, flow: "fallback(source.supply_flow, 100)", supply_temp: source.supply_temp,
      return_temp: source.return_temp, volume: 690}
-  by_makeup:
-    {type: makeup-balance, description: Loss by the make-up meter, makeup: "only(makeup.flow, not makeup.flow.frozen)",
-     stored: water.stored, doubt: water.doubt, smallest: 1, threshold: 600, enable: leak.enable, relearn: leak.relearn}
-  by_flows:
-    type: makeup-balance
-    description: Loss by the source's flow meters
-    makeup: >-
-      only(source.supply_flow - source.return_flow, not (source.supply_flow.frozen or source.return_flow.frozen))
-    smallest: 4
-    threshold: 1200
+  makeup.believed: {type: expression, value: "only(makeup.flow, not makeup.flow.frozen)"}
+  balance:
+    {type: makeup-balance, description: Loss by the make-up meter, makeup: makeup.believed.out, stored: water.stored,
+     doubt: water.doubt, smallest: 1, threshold: 600, most_background: 2, enable: leak.enable, relearn: leak.relearn}
+  # The source's flow meters are a second witness, so that no one failure makes or hides a burst.
+  backstop:
+    type: burst-watch
+    description: The watch for bursts
+    makeup: makeup.believed.out
+    supply_flow: only(source.supply_flow, not source.supply_flow.frozen)
+    return_flow: only(source.return_flow, not source.return_flow.frozen)
+    stored: water.stored
     enable: leak.enable
     relearn: leak.relearn
-  watching: {type: expression, value: by_makeup.ready or by_flows.ready, out: leak.ready}
-  found: {type: expression, value: by_makeup.detected or by_flows.detected, out: leak.detected}
-  finer: {type: expression, value: by_makeup.ready and (by_makeup.detected or not by_flows.detected)}
-  size: {type: expression, value: by_makeup.flow if finer.out else by_flows.flow, out: leak.flow}
+  believed: {type: expression, value: backstop.suspect != 'makeup'}
+  watching: {type: expression, value: balance.ready and believed.out, out: leak.ready}
+  found: {type: expression, value: backstop.burst or (balance.detected and believed.out), out: leak.detected}
+  by_backstop: {type: expression, value: not believed.out or (backstop.burst and not (leak.ready and balance.detected))}
+  size: {type: expression, value: backstop.flow if by_backstop.out else balance.flow, out: leak.flow}
   total: {type: totaliser, input: leak.flow / 1000, out: meter.water_lost}
 
   place:
     type: ring-locator
     description: Where the leak is
     network: *network
-    size: by_makeup.excess if finer.out else by_flows.excess
-    suspected: by_makeup.suspected if finer.out else by_flows.suspected
+    size: backstop.flow if by_backstop.out else balance.excess
+    suspected: leak.ready and balance.suspected
     detected: leak.detected
     supply_temp: source.supply_temp
     return_temp: source.return_temp
@@ -71,20 +73,22 @@ blocks:
 
 alarms:
   network.leak:
-    {when: leak.detected, priority: high, text: The network is leaking,
+    {when: leak.detected, delay: 3min, off_delay: 10min, priority: high, text: The network is leaking,
      guidance: "The map marks the stretch; give it half an hour. Send a crew with a correlator to the sections in
        place.stretch, in that order."}
   network.burst:
-    {when: leak.flow > 10, clear: leak.flow < 8, priority: critical, text: A pipe has burst,
+    {when: backstop.burst and leak.flow > 10, clear: leak.flow < 8, priority: critical, text: A pipe has burst,
      guidance: "Keep people away from the hot water, and watch the return pressure."}
-  source.meters_disagree:
-    {when: by_makeup.ready and by_flows.ready and abs(by_makeup.flow - by_flows.flow) > 3.5, delay: 20min,
-     text: The make-up meter and the source's flow meters disagree about the loss,
-     guidance: "One of the three meters is false, or water is lost inside the works. Check them before digging."}
-  leak.one_balance:
-    {when: leak.enable and not (good(by_makeup.excess) and good(by_flows.excess)) and leak.ready, delay: 30min,
-     priority: low, text: One of the two water balances has stopped,
-     guidance: "Check the source's make-up meter, flow meters and thermometers. A burst is still detected."}
+  leak.meters_disagree:
+    {when: backstop.suspect != 'none', delay: 10min, off_delay: 30min,
+     text: The make-up meter and the source's flow meters disagree,
+     guidance: "backstop.suspect names the one that has moved alone. Check it, and look for a leak inside the works."}
+  leak.signal_lost:
+    when: >-
+      not (good(makeup.flow) and good(water.stored) and good(source.supply_flow) and good(source.return_flow))
+    delay: 10min
+    text: A meter or a thermometer at the source is lost
+    guidance: Check the make-up meter, the flow meters and the thermometers. A burst is still detected.
   leak.blind:
     {when: not leak.ready, delay: 6h, text: Leaks are not being watched for,
      guidance: "Check leak.enable, and the source's meters."}
@@ -93,7 +97,7 @@ alarms:
      guidance: "It needs the east source's meter, some consumers' meters, and two gauges on each pipe."}
 
 trends:
-  Water balance: [makeup.flow, by_makeup.excess, by_flows.excess, leak.flow]
+  Water balance: [makeup.flow, balance.background, balance.excess, leak.flow]
   Placing: [place.section, place.confidence, place.width]
   Supply pressures: [logger1.supply_pressure, logger2.supply_pressure, logger3.supply_pressure, logger4.supply_pressure]
   Flows: [source.supply_flow, source.return_flow, east.flow]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ....core.errors import InputError
 from ....core.physics.network import READINGS, Network
 from ....core.units import Duration
 from ... import Alarm, Block, Input, Output, Parameter, State
@@ -22,14 +23,18 @@ class BurstWatch(Block):
     """Finds a large loss from two witnesses: the make-up meter, and the source's supply less its return flow.
 
     Each is compared with what it usually shows. A burst moves both; one that moves alone is blamed, and until they
-    agree again the other decides, as it does when one is lost. The source and a metering point beyond it also prove a
-    burst together. It needs half an hour of running first, and raises an alarm for any reading that is frozen or lost.
+    agree again the other decides, as it does when one is lost. It needs half an hour of running first.
+
+    Give it the source's two flows, or a `network` with metering points. Then either witness and a metering point beyond
+    the source also prove a burst together, and any of their readings that is frozen or lost raises an alarm.
     """
 
     type_name = "burst-watch"
 
     makeup: float | None = Input("Water fed to the network, less any that is let out; bad if frozen", unit="kg/s")
-    stored: float | None = Input("Water in the network, from `network-water`", unit="kg", default=0.0)
+    supply_flow: float | None = Input("Sent from the source; bad if frozen", unit="kg/s", default=0.0)
+    return_flow: float | None = Input("Back at the source; bad if frozen", unit="kg/s", default=0.0)
+    stored: float | None = Input("Water in the network, from `network-water` or `mains-water`", unit="kg", default=0.0)
     enable: bool = Input("False while the network is filled, drained or shut off", default=True)
     relearn: bool | None = Input("While true, it forgets the usual losses", default=False)
     ready: bool = Output("It has a witness that it believes", default=False)
@@ -41,25 +46,31 @@ class BurstWatch(Block):
         priority="low",
         guidance="Check that transmitter and its cable. Meanwhile a leak near it is placed less surely.",
     )
-    network: Network = Parameter("The pipes, consumers and metering points")
+    network: Network | None = Parameter("The pipes, consumers and metering points", default=None)
     smallest: float = Parameter("The smallest burst that must be found", unit="kg/s", default=5.0, gt=0)
+    batch: float = Parameter("What one pulse, or one run of a pump or valve, brings", unit="kg", default=0.0, ge=0)
     patience: Duration = Parameter("How long a reading may fail before its alarm", unit="s", default=600.0)
     learnt: Array = State(EMPTY, lasting=True)  # each witness's baseline
     habits: Array = State(EMPTY)
-    recent: Array = State(EMPTY)  # the last residuals, and whether each was there
+    recent: Array = State(EMPTY)  # the last losses, and whether each was there
+    smoothed: Array = State(EMPTY)  # each witness's loss and flow, and the time over which they are the mean
     failed_for: Array = State(EMPTY)
     blamed_for: float = State(0.0)
     last_stored: float | None = State(None)
 
     def prepare(self) -> None:
-        self._readings = Readings(self.network)
-        self._at_source = np.array([each.node == self.network.source for each in self.network.stations.values()])
-        self._names = [f"{station}.{reading}" for reading in READINGS for station in self.network.stations]
+        network, flows_wired = self.network, [port in self.wired for port in ("supply_flow", "return_flow")]
+        if self.wired and (any(flows_wired) if network else not all(flows_wired)):
+            raise InputError("give either `supply_flow` and `return_flow`, or a `network`")
+        stations = network.stations if network else {}
+        self._readings = Readings(stations)
+        self._at_source = np.array([each.node == network.source for each in stations.values()] if network else [True])
+        self._names = [f"{station}.{reading}" for reading in READINGS for station in stations]
         count = 2 + int((~self._at_source).sum())
         if self.learnt.shape != (Baselines.ROWS, count):
             self.learnt = Baselines.untaught(count, 0.01, 2 * self.smallest)
         if self.recent.shape != (2, _SCANS, count):
-            self.recent = np.zeros((2, _SCANS, count))
+            self.recent, self.smoothed = np.zeros((2, _SCANS, count)), np.zeros((3, count))
         if self.failed_for.shape != self._readings.fitted.shape:
             self.failed_for = np.zeros(self._readings.fitted.shape)
         self.habits = self._readings.habits(self.habits)
@@ -74,13 +85,17 @@ class BurstWatch(Block):
             self.prepare()
         readings = self._readings.read(self.habits)
         self._name_failures(dt, readings)
-        lost, flow = self._losses(dt, *readings[FLOWS])
+        flows = readings[FLOWS] if self.network else np.array([[self.supply_flow], [self.return_flow]], dtype=float)
+        lost, flow = self._losses(dt, *flows)
         if not self.enable:
-            self.ready, self.recent[1] = False, 0.0
+            self.ready, self.recent[1], self.smoothed[:] = False, 0.0, 0.0
             return
+        if self.batch:
+            lost, flow = self._without_batches(dt, lost, flow)
         baselines = Baselines(self.learnt, flow, np.ones_like(flow))
-        residual, taught = lost - baselines.expected, baselines.samples >= _LEAST_SAMPLES
-        seen = self._steadied(np.where(taught, residual, np.nan)) / self.smallest
+        steady, taught = self._steadied(lost) - baselines.expected, baselines.samples >= _LEAST_SAMPLES
+        seen = np.where(taught, steady, np.nan) / self.smallest
+        residual = np.where(taught, lost - baselines.expected, steady)  # a young baseline would follow a spike
         self._blame(dt, seen[_MAKEUP], seen[_SOURCE])
         believed = [
             float(seen[witness])
@@ -104,10 +119,18 @@ class BurstWatch(Block):
         losses = np.concatenate(([made_up - packing, lost[here].sum() - packing], lost[~here]))
         return losses, np.nan_to_num(np.concatenate(([0.0, back[here].sum()], back[~here])))
 
-    def _steadied(self, residual: np.ndarray) -> np.ndarray:
+    def _without_batches(self, dt: float, lost: np.ndarray, flow: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """All witnesses are smoothed alike, so that they still move together. Each is NaN until it has settled."""
+        span, there = max(self.batch / (_HIGH * self.smallest), dt), np.isfinite(lost)
+        means, age = self.smoothed[:2], self.smoothed[2]
+        age[:] = np.minimum(age + dt * there, span)
+        means += np.where(there, np.array([lost, flow]) - means, 0.0) * dt / np.maximum(age, dt)
+        return np.where(there & (age >= span), means[0], np.nan), means[1].copy()
+
+    def _steadied(self, lost: np.ndarray) -> np.ndarray:
         """The median of the last few, which no spike moves; NaN unless most of them, and the newest, are there."""
         self.recent[:, 1:] = self.recent[:, :-1].copy()
-        self.recent[:, 0] = np.nan_to_num(residual), np.isfinite(residual)
+        self.recent[:, 0] = np.nan_to_num(lost), np.isfinite(lost)
         values, there = self.recent
         count = there.sum(axis=0).astype(int)
         middle = np.sort(np.where(there, values, np.inf), axis=0)[(count - 1) // 2, np.arange(len(count))]
@@ -126,8 +149,9 @@ class BurstWatch(Block):
     def _judge(self, seen: np.ndarray, believed: list[float]) -> None:
         self.ready = bool(believed)
         limit = _ASTRAY if self.burst else _HIGH
-        if seen[_SOURCE] > limit and (np.abs(seen[2:] / seen[_SOURCE] - 1) < 0.3).any():
-            self.burst, size = True, float(seen[_SOURCE]) if min(believed, default=0) <= limit else believed[0]
+        confirmed = [size for size in seen[:2].tolist() if size > limit and (np.abs(seen[2:] / size - 1) < 0.3).any()]
+        if confirmed:
+            self.burst, size = True, confirmed[0]
         elif believed:
             self.burst, size = min(believed) > limit, believed[0]
         else:

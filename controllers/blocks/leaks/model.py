@@ -49,7 +49,7 @@ class NetworkBlock(Block):
     def prepare(self) -> None:
         tree = self._tree = Tree(self.network)
         stations = list(self.network.stations.values())
-        self._readings = Readings(self.network)
+        self._readings = Readings(self.network.stations)
         self.habits = self._readings.habits(self.habits)
         self._places = np.array([tree.place[station.section] for station in stations])
         self._nodes = np.array([tree.node_place[station.node] for station in stations])

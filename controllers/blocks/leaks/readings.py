@@ -1,8 +1,10 @@
 """What the metering points report, less what cannot be believed."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from ....core.physics.network import READINGS, Network
+from ....core.physics.network import READINGS, Station
 
 FLOWS, PRESSURES, TEMPS = slice(0, 2), slice(2, 4), slice(4, 6)  # rows of the readings
 _PLAUSIBLE = np.array([[-1e5, 1e5]] * 2 + [[-100, 1e4]] * 2 + [[-5, 200]] * 2)
@@ -14,11 +16,11 @@ _UNLIKELY = 14.0  # a run of repeats with a chance below e to the minus this is 
 class Readings:
     """A reading that used to differ at nearly every scan, and now repeats, is frozen. A calmer one is believed."""
 
-    def __init__(self, network: Network) -> None:
-        self._formulas = [getattr(station, reading) for reading in READINGS for station in network.stations.values()]
-        self._shape = (len(READINGS), len(network.stations))
+    def __init__(self, stations: Mapping[str, Station]) -> None:
+        self._formulas = [getattr(station, reading) for reading in READINGS for station in stations.values()]
+        self._shape = (len(READINGS), len(stations))
         #: Which readings the description has, and which of them are frozen.
-        self.fitted = np.array([formula is not None for formula in self._formulas]).reshape(self._shape)
+        self.fitted = np.array([formula is not None for formula in self._formulas], dtype=bool).reshape(self._shape)
         self.frozen = np.zeros(self._shape, dtype=bool)
 
     def habits(self, kept: np.ndarray) -> np.ndarray:

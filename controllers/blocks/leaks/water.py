@@ -13,13 +13,15 @@ from .readings import TEMPS
 
 _EXPANSION = 0.0007  # for each K, near 90 °C
 _FASTEST_CHANGE, _LARGEST_CHANGE = 0.1, 25.0  # K/s and K, of a supply temperature that is not seen
+_JUMP, _CHANCE_MISMATCH, _JUMP_MEMORY = 0.06, 1.5, 7200.0  # K/s; K; s
 
 
 class NetworkWater(NetworkBlock):
     """The water in a described network, from the temperatures, flows and pressures that its metering points report.
 
     At a start, and after the source's metering point has been lost, it takes the pipes to be in a steady state. Until
-    that water has left them, `doubt` tells how far they were not.
+    that water has left them, `doubt` tells how far they were not. It also allows for a thermometer that jumps, or
+    that parts from the water which reaches it.
     """
 
     type_name = "network-water"
@@ -32,6 +34,8 @@ class NetworkWater(NetworkBlock):
     )
     patience: Duration = Parameter("How long it does without the source's supply temperature", default=900.0, unit="s")
     blind_for: float = State(0.0)
+    mismatch: Array = State(EMPTY)  # K, as it usually is, between each pipe's outlet and what was expected there
+    sent: Array = State(EMPTY)  # °C at each of the source's supply thermometers, and the K of its recent jumps
 
     def step(self, dt: float) -> None:
         survey = self.survey(dt)
@@ -42,9 +46,25 @@ class NetworkWater(NetworkBlock):
                 self.stored, self.seepage = float(survey.mass.sum()), float(survey.seepage.sum())
                 unseen_change = min(self.blind_for * _FASTEST_CHANGE, _LARGEST_CHANGE) * _EXPANSION
                 self.doubt = _misjudged_expansion(survey) + unseen_change * float(survey.flow[self._roots].sum())
+                self.doubt += self._false_thermometers(dt, survey)
                 self.offline = float(np.isnan(survey.stations).all(axis=0).sum())
             else:
-                self.cells = EMPTY
+                self.cells = self.mismatch = EMPTY
+
+    def forget(self) -> None:
+        self.mismatch = EMPTY
+
+    def _false_thermometers(self, dt: float, survey: Survey) -> float:
+        """kg/s. Until the water beyond it has been replaced, a false reading looks like expansion or shrinkage."""
+        mismatch, sent = survey.outlet_temp - survey.expected_outlet_temp, survey.near[TEMPS][0, self._roots]
+        if self.mismatch.shape != mismatch.shape:
+            self.mismatch, self.sent = np.nan_to_num(mismatch), np.array([np.nan_to_num(sent), np.zeros_like(sent)])
+        kept, (last, jumped) = math.exp(-dt / _JUMP_MEMORY), self.sent
+        change, step = np.nan_to_num(mismatch - self.mismatch), np.nan_to_num(sent - last)
+        self.mismatch += change * (1 - kept)
+        self.sent = np.array([last + step, kept * jumped + step * (np.abs(step) > _JUMP * dt)])
+        parted = np.maximum(np.abs(change) - _CHANCE_MISMATCH, 0.0).sum(axis=0)
+        return _EXPANSION * float(parted @ survey.flow + np.abs(self.sent[1]) @ survey.flow[self._roots])
 
 
 def _misjudged_expansion(survey: Survey) -> float:

@@ -3,48 +3,26 @@
 from collections import deque
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
+from pydantic import Field, ValidationInfo, model_validator
 
-from ...errors import InputError, quoted, unknown
-from ...settings import Quantity, Settings
-from ..network import Node
+from ...errors import InputError, quoted
+from ...settings import Settings
+from ..network import Consumer, Flow, Node, Pressure, Trench, check_names, filled_in, or_a_table
 
 MOST_SECTIONS, MOST_RINGS, MOST_LOGGERS = 400, 60, 24
 
 
-class _Flow(Quantity):
-    unit = "kg/s"
-
-
-class _Pressure(Quantity):
-    unit = "kPa"
-
-
-class RingSection(Settings):
+class RingSection(Trench):
     """A supply pipe and a return pipe, side by side."""
 
-    between: tuple[str, str]
-    """Its two nodes, in either order."""
-    length: float = Field(ge=1, le=100_000)
-    """Of the trench, in m."""
-    bore: float = Field(ge=10, le=3000)
-    """Inside diameter, in mm."""
-    roughness: float = Field(0.5, ge=0, le=10)
-    """In mm."""
-    heat_loss: float = Field(0.5, gt=0, le=50)
-    """Of each pipe, in W per metre and per kelvin above the ground."""
     shut: bool = False
     """Whether its valves are normally shut."""
 
 
-class MeteredPlace(Settings):
+class MeteredPlace(Consumer):
     """A consumer, or a further source. Its meter is the tag `NAME.flow`, unless given."""
 
-    node: str
-    """Where it is connected."""
-    flow: float = Field(gt=0, le=10_000)
-    """At design load, in kg/s."""
-    meter: _Flow | None = None
+    meter: Flow | None = None
     """In kg/s; `null` if it has none."""
 
 
@@ -53,15 +31,10 @@ class Logger(Settings):
 
     node: str
     """Where it stands."""
-    supply_pressure: _Pressure | None = None
+    supply_pressure: Pressure | None = None
     """In kPa; `null` if it has none."""
-    return_pressure: _Pressure | None = None
+    return_pressure: Pressure | None = None
     """Likewise."""
-
-
-def _or_a_table(written: Any) -> BeforeValidator:
-    """For the schema alone: by now a table has been read."""
-    return BeforeValidator(lambda given: given, json_schema_input_type=written | str | dict[str, str | dict[str, str]])
 
 
 class RingedNetwork(Settings):
@@ -71,13 +44,13 @@ class RingedNetwork(Settings):
     """By name. Each pumps a metered flow from the return pipe to the supply."""
     ground_temp: float = Field(5.0, ge=-20, le=40)
     """Around the pipes, in °C."""
-    nodes: Annotated[dict[str, Node | None], _or_a_table(dict[str, Node | None] | list[str])] = {}
+    nodes: Annotated[dict[str, Node | None], or_a_table(dict[str, Node | None] | list[str])] = {}
     """Chambers and ends by name, or a table's file. Unless given, they are those of the sections, all at one height."""
-    sections: Annotated[dict[int, RingSection], _or_a_table(dict[int, RingSection])] = Field(
+    sections: Annotated[dict[int, RingSection], or_a_table(dict[int, RingSection])] = Field(
         min_length=1, max_length=MOST_SECTIONS
     )
     """By number from 1, or a table's file."""
-    consumers: Annotated[dict[str, MeteredPlace], _or_a_table(dict[str, MeteredPlace])] = Field(
+    consumers: Annotated[dict[str, MeteredPlace], or_a_table(dict[str, MeteredPlace])] = Field(
         min_length=1, max_length=5000
     )
     """By name, or a table's file."""
@@ -87,26 +60,9 @@ class RingedNetwork(Settings):
     @model_validator(mode="before")
     @classmethod
     def _fill_in(cls, keys: Any, info: ValidationInfo) -> Any:
-        if not isinstance(keys, dict):
-            return keys
-        keys = dict(keys)
-        for part in ("nodes", "sections", "consumers"):
-            given = keys.get(part)
-            if info.context and isinstance(given.get("file") if isinstance(given, dict) else given, str):
-                keys[part] = info.context["table"](part, given)
-        if isinstance(keys.get("nodes"), list):
-            keys["nodes"] = dict.fromkeys(map(str, keys["nodes"]))
         meters = {"meter": "flow"}
         gauges = {reading: reading for reading in ("supply_pressure", "return_pressure")}
-        for part, readings in (("consumers", meters), ("further_sources", meters), ("loggers", gauges)):
-            if isinstance(keys.get(part), dict):
-                keys[part] = {
-                    name: {key: f"`{name}.{tag}`" for key, tag in readings.items()} | own
-                    if isinstance(own, dict)
-                    else own
-                    for name, own in keys[part].items()
-                }
-        return keys
+        return filled_in(keys, info, {"consumers": meters, "further_sources": meters, "loggers": gauges})
 
     @property
     def node_names(self) -> list[str]:
@@ -114,15 +70,10 @@ class RingedNetwork(Settings):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        nodes, places = dict.fromkeys(self.node_names), [("the source", self.source)]
-        places += [(f"section {number}", node) for number, each in self.sections.items() for node in each.between]
+        nodes = self.node_names
         parts = {"consumer": self.consumers, "source": self.further_sources, "logger": self.loggers}
-        places += [(f"{what} {quoted(name)}", each.node) for what, part in parts.items() for name, each in part.items()]
-        if strays := [(who, node) for who, node in places if node not in nodes]:
-            raise InputError("; ".join(f"{who}: {unknown('node', node, nodes)}" for who, node in strays[:5]))
+        check_names(nodes, self.source, self.sections, parts)
         for number, section in self.sections.items():
-            if number < 1:
-                raise InputError(f"section {number}: numbers start at 1, since 0 means no section")
             if section.between[0] == section.between[1]:
                 raise InputError(f"section {number} starts and ends at {quoted(section.between[0])}")
         reached = {self.source, *(far for _, _, far in self.walk())}

@@ -18,6 +18,7 @@ from .. import WEATHER, make_plant, outside_data
 TEXT = (BUNDLED_PLANTS / "heat-network" / "heat-network.yaml").read_text(encoding="utf-8")
 PICTURE = {"heat-network.svg": (BUNDLED_PLANTS / "heat-network" / "heat-network.svg").read_text(encoding="utf-8")}
 UNKIND = "    seepage_wander: 3\n    meter_curve: 0.5\n    pipe_mismatch: 50\n"
+LEAK_ALARMS = {"network.leak", "network.burst", "network.draw_off"}
 SETPOINTS = {
     "network.supply_offset": (-10, 10),
     "network.differential_setpoint": (320, 500),
@@ -63,6 +64,21 @@ def minute_plant(unkind=False):
 
 def district(start=None, unkind=False, **keys):
     return Simulation(minute_plant(unkind), start=start, **keys)
+
+
+def after(run, minutes, **changes):
+    """The alarms that are raised meanwhile."""
+    for name, value in changes.items():
+        run.set(name, value)
+    return {event.subject for _ in range(minutes) for event in run.advance(60).events if event.action == "raised"}
+
+
+def failed(instrument, fault, size=1):
+    return {f"sim.{instrument}.fault": fault, f"sim.{instrument}.fault_size": size}
+
+
+def leak(section, flow):
+    return {"sim.leak.section": section, "sim.leak.flow": flow}
 
 
 @cache
@@ -122,10 +138,10 @@ def leak_trial(run, chance, size, section, pipe, plain_threshold=-inf, longest=1
     return trial
 
 
-def sound_running(seed, days, day=None, unkind=False, each_minute=lambda run: None):
+def sound_running(seed, days, day=None, plant=None, each_minute=lambda run: None):
     """With a setpoint stepped about every eight hours. Gives the alarms, the most evidence and the most make-up."""
     chance, plain, alarms, evidence, makeup = random.Random(seed), PlainThreshold(), [], 0, 0
-    run = district(seed=seed, unkind=unkind, weather=None if day is None else weather_on(day))
+    run = Simulation(plant or minute_plant(), seed=seed, weather=None if day is None else weather_on(day))
     for _ in range(round(days * 1440)):
         if chance.random() < 1 / 480:
             name = chance.choice(list(SETPOINTS))

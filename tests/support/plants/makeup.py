@@ -1,33 +1,59 @@
 """Make-up equipment as sites have it, between the water that a network needs and a `makeup-balance`."""
 
 import copy
-import random
+import json
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
 from heatloop.controllers.blocks.leaks.makeup import MakeupBalance
+from heatloop.simulators.heat_network.makeup import Makeup, MakeupEquipment
+
+from .. import make_plant
+from .heat_network import PICTURE, minute_plant
 
 
 @dataclass(frozen=True)
 class Kind:
-    keys: dict  # of the block
+    equipment: dict  # of the simulator
+    keys: dict  # of `makeup-balance`
+    frozen: str = "frozen_after: 4min"  # of the make-up meter
     tight: float = 0.0  # the share of the network's seepage that is taken away, so that warming makes it spill
-    band: float = 0.0  # kg in the vessel between a pump's start and its stop
     level: bool = False  # the vessel's content is measured
-    pulse: float = 0.0  # kg
-    one_way: bool = False
-    fill: float = 0.0  # kg that are taken unannounced, over 20 minutes and about once a day
 
 
 KINDS = {
-    "continuous, two-way": Kind({}),
-    "on/off pump, 1 t a run": Kind({"batch": 1600.0}, band=1000),
-    "pulse meter, 100 kg": Kind({"batch": 100.0}, pulse=100),
-    "one-way meter with spill": Kind({"spills": True}, tight=0.9, one_way=True),
-    "tank with a level, 5 t a run": Kind({"batch": 100.0}, band=5000, level=True),
-    "unannounced fills of 1.2 t": Kind({"threshold": 4000.0}, fill=1200),
+    "continuous, two-way": Kind({}, {}),
+    "on/off pump, 1 t a run": Kind({"batch": 1000}, {"batch": 1600.0}, "frozen_after: 2h"),
+    "pulse meter, 100 kg": Kind({"pulse": 100}, {"batch": 100.0}, "frozen_after: 2h"),
+    "one-way meter with spill": Kind(
+        {"one_way": True}, {"spills": True}, "frozen_after: 8min, may_rest: makeup.flow == 0", tight=0.9
+    ),
+    "tank with a level, 5 t a run": Kind({"batch": 5000}, {"batch": 100.0}, "frozen_after: 4h", level=True),
+    "unannounced fills of 1.2 t": Kind({"fills": 1200}, {"threshold": 4000.0}),
 }
-PUMP = 10.0  # kg/s
+
+
+def plant_with(kind):
+    """The bundled plant on the unkind simulator, changed as the manual says for that equipment."""
+    keys = "".join(f", {key}: {json.dumps(value)}" for key, value in kind.keys.items())
+    simulated = f"    makeup: {json.dumps(kind.equipment)}\n    background_loss: {3 * (1 - kind.tight):g}\n"
+    changes = {
+        "  parameters:\n": f"  parameters:\n{simulated}",
+        "frozen_after: 4min": kind.frozen,
+        "most_background: 4.5": f"most_background: 4.5{keys}",
+        "type: burst-watch": f"type: burst-watch, batch: {kind.keys.get('batch', 0)}",
+    }
+    if kind.level:
+        gauge = "tank.content: {unit: kg, input: {device: works, table: input, address: 8, type: float32}}"
+        changes["  test.pressure:\n"] = f"  {gauge}\n  test.pressure:\n"
+        changes["only(makeup.flow,"] = "only(makeup.flow - (tank.content - previous(tank.content)) / dt,"
+    text = minute_plant(unkind=True).text
+    for old, new in changes.items():
+        assert text.count(old) == 1, old
+        text = text.replace(old, new)
+    return make_plant(text, PICTURE)
 
 
 def log_minute(log, run):
@@ -37,33 +63,21 @@ def log_minute(log, run):
 
 
 class Watched:
+    """A logged demand for water, passed through the equipment into the balance alone, which is far quicker."""
+
     def __init__(self, kind, seed):
-        self._kind, self._chance = kind, random.Random(seed)
+        self._kind, self._chance = kind, np.random.default_rng(seed)
+        self._makeup = Makeup(MakeupEquipment(**kind.equipment), self._chance)
         self.block = MakeupBalance(makeup=0.0, **kind.keys)
-        self._short = self._uncounted = 0.0  # kg that the vessel lacks, and that the meter has yet to count
-        self._pumping, self._filling = False, 0
 
     def copy(self):
         return copy.deepcopy(self)
 
-    def _metered(self, needed):
-        kind = self._kind
-        if kind.fill and self.block.ready and not self._filling and self._chance.random() < 1 / 1440:
-            self._filling = 20
-        needed, self._filling = needed + kind.fill / 1200 * bool(self._filling), max(self._filling - 1, 0)
-        if kind.band:
-            self._pumping = self._short > (0 if self._pumping else kind.band)
-            self._short += (needed - PUMP * self._pumping) * 60
-            return PUMP * self._pumping * self._chance.gauss(1, 0.01)
-        if kind.pulse:
-            pulses, self._uncounted = divmod(self._uncounted + max(needed, 0) * 60, kind.pulse)
-            return pulses * kind.pulse / 60
-        return max(needed, 0.0) if kind.one_way else needed
-
     def step(self, minute, leak=0.0):
         needed, seeping, stored, self.block.seepage, self.block.doubt = minute
-        self.block.makeup = self._metered(needed - self._kind.tight * seeping + leak)
-        self.block.stored = stored - self._kind.level * (self._short + self._chance.gauss(0, 10))
+        self.block.makeup = self._makeup.metered(60.0, needed - self._kind.tight * seeping + leak, self.block.ready)
+        self.block.makeup *= self._chance.normal(1, 0.01) if self._kind.equipment.get("batch") else 1
+        self.block.stored = stored + (self._makeup.content + self._chance.normal(0, 10) if self._kind.level else 0)
         self.block.step(60.0)
         return self.block.detected
 

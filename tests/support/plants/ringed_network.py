@@ -8,7 +8,7 @@ from heatloop.runtime.simulation import Simulation
 from support import bundled, make_plant
 
 LOGGERS = ["D4", "F1", "I3", "C1", "B3", "I1", "H4", "A1"]  # in the order that `heatloop loggers` advises
-WIRING = "size: by_makeup.excess, suspected: by_makeup.suspected, detected: leak.detected"
+WIRING = "size: balance.excess, suspected: balance.suspected, detected: leak.detected"
 
 
 def edited(*replacements, **files):
@@ -94,6 +94,6 @@ def grid_plant(count):
         simulator: {{model: ringed-network, warm_up: 6h, parameters: {{network: &network {json.dumps(network)}}}}}
         tags: {json.dumps(tags)}
         blocks:
-          by_makeup: {{type: makeup-balance, makeup: makeup.flow, smallest: 3, detected: leak.detected}}
+          balance: {{type: makeup-balance, makeup: makeup.flow, smallest: 3, detected: leak.detected}}
           place: {{type: ring-locator, {WIRING}, network: *network}}
     """)
