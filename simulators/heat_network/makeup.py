@@ -11,15 +11,15 @@ _FILL_TIME, _DAY = 1200.0, 86400.0  # s
 class MakeupEquipment(Settings):
     """With no keys, it is a continuous feed through a meter that reads spill backwards."""
 
-    batch: float = Field(0.0, ge=0, le=1e6)
+    batch: float = Field(default=0.0, ge=0, le=1e6)
     """With an on/off pump: the kg in the vessel from its start to its stop. The vessel's gauge is `tank.content`."""
-    pump: float = Field(10.0, gt=0, le=1000)
+    pump: float = Field(default=10.0, gt=0, le=1000)
     """What that pump brings while it runs, in kg/s."""
-    pulse: float = Field(0.0, ge=0, le=1e5)
+    pulse: float = Field(default=0.0, ge=0, le=1e5)
     """With a pulse meter: the kg of one pulse. It counts no spill."""
     one_way: bool = False
     """Whether spill goes unmetered."""
-    fills: float = Field(0.0, ge=0, le=1e5)
+    fills: float = Field(default=0.0, ge=0, le=1e5)
     """The kg that someone takes at the works, unannounced, over 20 minutes and about once a day."""
 
 
