@@ -45,7 +45,7 @@ class RingLocator(Block):
     pipe: Literal["none", "unsure", "supply", "return"] = Output("Which pipe", default="none")
     confidence: float = Output("The likelihood of that section", unit="%", default=0.0)
     stretch: str = Output("The fewest sections that together are 97 % likely, likeliest first", default="none")
-    width: float = Output("That stretch's share of the network's length", unit="%", default=0.0)
+    width: float = Output("The stretch's share of the network", unit="%", default=0.0)
     likelihood: dict[str, float] = Output("`likelihood_N` for each section", unit="%")
     shut: float = Output("While a leak is placed: a section that is most likely shut; or else 0", default=0.0)
     network: RingedNetwork = Parameter("The pipes, sources, consumers and loggers")
