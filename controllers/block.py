@@ -43,6 +43,9 @@ class Block(metaclass=_Declaring):
     #: Whether what it reads and writes is part of a protection, and so cannot be forced.
     protective: ClassVar[bool] = False
     declarations: ClassVar[dict[str, Declaration]] = {}
+    #: A promise, which is not inherited, that each number it gives is a finite `float` and each boolean a `bool`, or
+    #: else None. The scan then checks only ranges and labels.
+    _exact_outputs: ClassVar[bool] = False
 
     def __init__(self, wired: Mapping[str, Wired] | None = None, /, **given: Any) -> None:
         """`given` holds the parameters, and first values for any ports."""

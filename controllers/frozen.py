@@ -87,13 +87,17 @@ class FreezeCheck(Block):
         if type(value) is float and type(last) is float:
             brisk = self._learn_step(value, value - last, interval) and interval <= self._pause
         else:
-            brisk = interval <= self.after / 3
-        self.run, self.run_time = (self.run + 1, self.run_time + interval) if brisk else (0, 0.0)
+            brisk = interval <= self.after / 3.0
+        if brisk:
+            self.run += 1
+            self.run_time += interval
+        else:
+            self.run, self.run_time = 0, 0.0
 
     def _learn_step(self, value: float, step: float, interval: float) -> bool:
         """Returns whether it was more than a rounding error."""
-        size = abs(step)
-        if not 1e-9 * abs(value) < size < 1e100:
+        size = step if step > 0.0 else -step
+        if not (size > 1e-9 * abs(value) and size < 1e100):
             return False
         if self.resolution is None or size < self.resolution:
             self.resolution = size
@@ -103,12 +107,12 @@ class FreezeCheck(Block):
             self.highest = value
         self.swings *= math.exp(-interval / self.after)
         self.last_step = size
-        if step * self.travel >= 0:
+        if step * self.travel >= 0.0:
             self.travel += step
             return True
         if (swing := abs(self.travel)) > 1.5 * self.resolution:
-            self.swings += 1
-            self.swing += (swing - self.swing) / min(self.swings, 16.0)
+            self.swings += 1.0
+            self.swing += (swing - self.swing) / (self.swings if self.swings < 16.0 else 16.0)
         self.travel = step
         return True
 

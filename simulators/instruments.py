@@ -1,5 +1,6 @@
 """What stands between the physics and the controller: sensors, actuators, and the ways in which they fail."""
 
+import struct
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -58,17 +59,17 @@ class Actuator(Instrument):
         """Put it there at once, as a starting state."""
         self.command = self.position = position
 
-    def move(self, dt: float) -> None:
-        fault, target = self.fault.value, self.command
-        if fault != "none":
-            self.fault_age += dt
-            target = self._faulty_target(fault)
+    def move_faultily(self, dt: float) -> None:
+        self.fault_age += dt
+        self.move_to(self._faulty_target(self.fault.value), dt)
+
+    def move_to(self, target: Any, dt: float) -> None:
         if self.kind != "number":
             self.position = target
             return
         low, high = self.span
         target = low if target < low else high if target > high else target
-        if self.travel_time:
+        if self.travel_time > 0.0:
             reach, position = (high - low) * dt / self.travel_time, self.position
             if target > position + reach:
                 target = position + reach
@@ -101,6 +102,8 @@ class SensorBank:
         self._noises = np.array([sensor.noise for sensor in self._analogue])
         self._counts_per_unit = np.array([1 / (sensor.resolution or 2**-40) for sensor in self._analogue])
         self._zeros = np.zeros(len(self._analogue))
+        self._true: Any = self._zeros.copy()
+        self._layout, self._rint = f"{len(self._analogue)}d", np.rint
         # Two streams, so that a fault on one sensor leaves the noise on all of them as it was.
         self._noise_source, self._spike_source = np.random.default_rng(seed).spawn(2)
         self._noise_rows: list[np.ndarray] = []
@@ -114,25 +117,39 @@ class SensorBank:
 
     def read(self, dt: float) -> list[Value | None]:
         """What each of `sensors` shows, `dt` seconds after the last reading."""
-        import numpy as np
-
-        true = np.fromiter([sensor.true for sensor in self._analogue], float, len(self._analogue))
-        if dt != self._dt:
-            self._dt, self._shares = dt, -np.expm1(-dt / self._lags)
+        if dt != self._dt or not self._noise_rows:
+            self._prepare(dt)
+        true, given = self._true, [sensor.true for sensor in self._analogue]
+        try:
+            struct.pack_into(self._layout, true, 0, *given)  # far quicker than numpy's own ways
+        except struct.error:  # such as None, which becomes NaN and so is bad
+            true[:] = given
         if self._lagged is None:
-            self._lagged = true
+            self._lagged = true.copy()
         else:
-            self._lagged += (true - self._lagged) * self._shares
-        if not self._noise_rows:
-            self._noise_rows = list(self._noise_source.normal(size=(_NOISE_ROWS, len(true))) * self._noises)
-        counts = np.rint((self._lagged + self._noise_rows.pop()) * self._counts_per_unit)
-        readings = (counts / self._counts_per_unit + self._zeros).tolist()  # adding zero turns −0.0 into 0.0
+            true -= self._lagged
+            true *= self._shares
+            self._lagged += true
+        shown = self._noise_rows.pop()
+        shown += self._lagged
+        shown *= self._counts_per_unit
+        self._rint(shown, shown)
+        shown /= self._counts_per_unit
+        shown += self._zeros  # which turns −0.0 into 0.0
+        readings = shown.tolist()
         readings += [sensor.true for sensor in self._discrete]
         for place, sensor in self._faulty:
             last = self._readings[place] if self._readings else readings[place]
             readings[place] = self._faulty_reading(sensor, readings[place], last, dt)
         self._readings = readings
         return readings
+
+    def _prepare(self, dt: float) -> None:
+        import numpy as np
+
+        self._dt, self._shares = dt, -np.expm1(-dt / self._lags)
+        if not self._noise_rows:
+            self._noise_rows = list(self._noise_source.normal(size=(_NOISE_ROWS, len(self._true))) * self._noises)
 
     def _faulty_reading(self, sensor: Sensor, healthy: Any, last: Value | None, dt: float) -> Value | None:
         sensor.fault_age += dt

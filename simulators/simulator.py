@@ -41,6 +41,7 @@ class Simulator:
         self.build()
         self._bank = SensorBank(self._sensors, seed)
         self.sensors = self._bank.sensors
+        self._find_faults()
         # A sensor that measures a disturbance of its own name needs no second tag for its true value.
         self._shown = [each for each in self.sensors if SIMULATOR_PREFIX + each.name not in self.disturbances]
 
@@ -122,16 +123,25 @@ class Simulator:
             for instrument in (*self.sensors, *self.actuators):
                 if instrument.fault is variable:
                     instrument.fault_age = 0.0
-            self._bank.find_faults()
+            self._find_faults()
+
+    def _find_faults(self) -> None:
+        self._healthy = [actuator for actuator in self.actuators if actuator.fault.value == "none"]
+        self._faulty = [actuator for actuator in self.actuators if actuator.fault.value != "none"]
+        self._bank.find_faults()
 
     def advance(self, dt: float) -> list[Value | None]:
         """Move the actuators and the physics on by `dt` seconds; returns what each of `sensors` then shows."""
         steps = math.ceil(dt / self.longest_step - 1e-9)
         for _ in range(steps):
-            for actuator in self.actuators:
-                if actuator.position != actuator.command or actuator.fault.value != "none":
-                    actuator.move(dt / steps)
-            self.step(dt / steps)
+            step = dt / steps
+            for actuator in self._healthy:
+                # One that has arrived holds the very object that it was given.
+                if actuator.position is not actuator.command:
+                    actuator.move_to(actuator.command, step)
+            for actuator in self._faulty:
+                actuator.move_faultily(step)
+            self.step(step)
         return self._bank.read(dt)
 
     def true_tags(self) -> list[Tag]:

@@ -15,12 +15,12 @@ Reader = Callable[[], Any]
 
 
 def _or_bad(function: Callable[..., float]) -> Callable[..., float | None]:
-    def guarded(*arguments: float) -> float | None:
+    def guarded(first: float, second: float | None = None) -> float | None:
         try:
-            finite = all(map(math.isfinite, arguments))
-            return result if finite and math.isfinite(result := function(*arguments)) else None
+            result = function(first) if second is None else function(first, second)
         except (ArithmeticError, ValueError):
             return None
+        return result if math.isfinite(result) and math.isfinite(first) and math.isfinite(second or 0.0) else None
 
     return guarded
 

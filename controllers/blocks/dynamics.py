@@ -93,6 +93,7 @@ class RateLimit(Block):
     """Follows its input no faster than the given rates."""
 
     type_name = "rate-limit"
+    _exact_outputs = True
 
     input: float = Input("The signal", unit="[signal]", answers={"feedback": "out"})
     bypass: bool = Input("While true, the input passes at once", default=False)
@@ -104,8 +105,8 @@ class RateLimit(Block):
         if self.out is None or self.bypass:
             self.out = self.input
         else:
-            lowest = self.out - (self.fall or self.rise) * dt
-            self.out = min(max(self.input, lowest), self.out + self.rise * dt)
+            lowest, highest = self.out - (self.fall or self.rise) * dt, self.out + self.rise * dt
+            self.out = lowest if self.input < lowest else highest if self.input > highest else self.input
 
     def explain(self, port: str, key: str | None = None) -> Because | None:
         if self.out is None or self.out == self.input:

@@ -9,6 +9,7 @@ class Expression(Block):
     """Writes the value of an expression to a tag, which takes the expression's kind and unit."""
 
     type_name = "expression"
+    _exact_outputs = True
 
     value: Value = Input("The expression", unit="[value]")
     out: Value = Output("Its value", unit="[value]")

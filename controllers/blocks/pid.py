@@ -1,5 +1,6 @@
 """The PID controller."""
 
+import math
 from typing import Any, Literal
 
 import simple_pid
@@ -18,19 +19,16 @@ _ANSWER: Any = {"unit": "[out]", "default": None, "delayed": True, "answer_to": 
 class _Terms(simple_pid.PID):
     """simple-pid's three terms, with no clock and no limits, and with its memory in the block's hands."""
 
+    _last_input: float
     _proportional: float
+    _integral: float
     _derivative: float
-    output_limits: Any = (None, None)  # in place of a property, which each step would call twice
+    # In place of properties, which each step would call.
+    output_limits: Any = (None, None)
+    auto_mode: Any = True
 
     def __init__(self) -> None:
         super().__init__(sample_time=None, time_fn=float)
-
-    def advance(
-        self, setpoint: float, pv: float, last_pv: float, integral: float, dt: float
-    ) -> tuple[float, float, float]:
-        self.setpoint, self._last_input, self._integral = setpoint, last_pv, integral
-        self.__call__(pv, dt)  # by name, which Python runs faster than self(…)
-        return self._proportional, self._integral, self._derivative
 
 
 class Pid(Block):
@@ -41,6 +39,7 @@ class Pid(Block):
     """
 
     type_name = "pid"
+    _exact_outputs = True
 
     pv: float | None = Input("The measurement", unit="[pv]")
     sp: float | None = Input("The setpoint", unit="[pv]", answers={"feedback": "achieved", "ignored": "off_cascade"})
@@ -180,39 +179,43 @@ class Pid(Block):
         self.out = self._limited(self.out)
 
     def step(self, dt: float) -> None:
-        if self._following_mode is None and self.sp != self.filed_setpoint:
+        following, sp, mode = self._following_mode, self.sp, self.mode
+        if following is None and sp != self.filed_setpoint:
             if self.filed_setpoint is not None:
-                self.setpoint = self.sp  # an edit of the plant file is the newer decision
-            self.filed_setpoint = self.sp
-        target = self.sp if self.mode == self._following_mode or self.setpoint is None else self.setpoint
+                self.setpoint = sp  # an edit of the plant file is the newer decision
+            self.filed_setpoint = sp
+        follows = mode == following
+        target = sp if follows or self.setpoint is None else self.setpoint
         if target is not None:
-            if self.setpoint_limits:
-                target = min(max(target, self.setpoint_limits[0]), self.setpoint_limits[1])
+            if self.setpoint_limits is not None:
+                low, high = self.setpoint_limits
+                target = low if target < low else high if target > high else target
             self.setpoint = target
 
         if self.track is not False:
             self._stand_aside("tracking", self.track_value)
         elif self.ignored:
             self._stand_aside("tracking", self.feedback)
-        elif self.mode == "manual":
+        elif mode == "manual":
             self._stand_aside("manual", self.manual_out)
-        elif self.pv is None or target is None:
-            self._fall_back(dt)
         else:
-            self._regulate(self.pv, target, dt)
+            self.off_cascade = not follows
+            if self.pv is None or target is None:
+                self._fall_back(dt)
+            else:
+                self._regulate(self.pv, target, dt)
         self.manual_out = self.out
-        self.off_cascade = self.mode != self._following_mode or self.status in ("tracking", "manual")
 
     def _regulate(self, pv: float, target: float, dt: float) -> None:
         last_out, last_pv, last_setpoint = self.out, self.last_pv, self.ramped_setpoint
         feedforward = self.feedforward
-        if self.bad_for and self.status == "bad input" and last_pv is not None:
+        if self.bad_for > 0.0 and self.status == "bad input" and last_pv is not None:
             # A loss that was ridden out is only missed samples; taking over after each would stall a flickering loop.
             self.bad_for, last_pv = self.bad_for * (feedforward is None), pv
         if feedforward is None:
             feedforward = self.last_feedforward
             self._count_loss(dt)
-        elif self.bad_for:
+        elif self.bad_for > 0.0:
             # Whatever the feed-forward did while it was lost, the integral has made up for.
             self.bad_for, self.failed, last_pv = 0.0, False, None
         setpoint = target
@@ -225,21 +228,23 @@ class Pid(Block):
             last_pv, last_setpoint = pv, setpoint
             dt = 1e-12  # the first output is exactly the one taken over
 
-        before = self.integral
+        terms, before = self._terms, self.integral
         if self.setpoint_weight < 1.0 and self.integral_time:
-            before -= self._terms.Kp * (1 - self.setpoint_weight) * (setpoint - last_setpoint)
-        proportional, integral, derivative = self._terms.advance(setpoint, pv, last_pv, before, dt)
-        if self.derivative_time:
+            before -= terms.Kp * (1.0 - self.setpoint_weight) * (setpoint - last_setpoint)
+        terms.setpoint, terms._last_input, terms._integral = setpoint, last_pv, before
+        terms.__call__(pv, dt)  # by name, which Python runs faster than terms(…)
+        proportional, integral, derivative = terms._proportional, terms._integral, 0.0
+        if self.derivative_time > 0.0:
             share = dt / (dt + self.derivative_time / self.derivative_filter)
-            derivative = self.derivative + (derivative - self.derivative) * share
+            derivative = self.derivative + (terms._derivative - self.derivative) * share
         status: Status = "regulating"
         if self.feedback is not None:
             ahead = last_out - self.feedback
-            if abs(ahead) > self._slack and ahead * (integral - before) > 0:
+            if abs(ahead) > self._slack and ahead * (integral - before) > 0.0:
                 integral, status = before, "held downstream"
         if self.reset_feedback is not None and self.integral_time:
             ahead = last_out - self.reset_feedback
-            integral -= ahead * min(dt / self.integral_time, 1.0)
+            integral -= ahead * (dt / self.integral_time) if dt < self.integral_time else ahead
             status = "held downstream" if abs(ahead) > self._slack else status
 
         others = proportional + derivative + feedforward
@@ -247,21 +252,23 @@ class Pid(Block):
         low, high = self.limits
         # The integral may carry the output up to a limit, but no further. A take-over on a wrong reading can still
         # leave it more than a whole span beyond; it is cut back once the error calls the output away from the limit.
-        if out >= high:
+        if low < out < high:
+            pass
+        elif not math.isfinite(out):  # finite inputs can still overflow, which must not reach the state
+            self._fall_back(dt)
+            return
+        elif out >= high:
             out, status = high, "high limit"
             if integral > before:
                 integral = max(before, high - others)
-            elif proportional < 0 and integral > max(high - proportional - feedforward, high) + (high - low):
+            elif proportional < 0.0 and integral > max(high - proportional - feedforward, high) + (high - low):
                 integral = high - proportional - feedforward
-        elif out <= low:
+        else:
             out, status = low, "low limit"
             if integral < before:
                 integral = min(before, low - others)
-            elif proportional > 0 and integral < min(low - proportional - feedforward, low) - (high - low):
+            elif proportional > 0.0 and integral < min(low - proportional - feedforward, low) - (high - low):
                 integral = low - proportional - feedforward
-        elif not out > low:  # finite inputs can still overflow into NaN, which must not reach the state
-            self._fall_back(dt)
-            return
 
         self.out, self.status = out, status
         self.proportional, self.integral, self.derivative = proportional, integral, derivative
@@ -273,14 +280,17 @@ class Pid(Block):
         if self.status == "tracking" and self.after_tracking == "afresh":
             self.integral = 0.0
         elif self.started or self.initial is not None:
-            self.integral = self.out - self._terms.Kp * (setpoint - pv) - feedforward
+            balance = self.out - self._terms.Kp * (setpoint - pv) - feedforward
+            self.integral = balance if math.isfinite(balance) else self.integral
         self.derivative, self.started = 0.0, True
 
     def _stand_aside(self, status: Status, out: float | None) -> None:
         if out is not None:
-            self.out = self._limited(out)
+            low, high = self.limits
+            self.out = low if out < low else high if out > high else out
         self.status, self.achieved, self.started = status, self.pv, True
         self.last_pv = self.ramped_setpoint = None
+        self.off_cascade = True
         self.bad_for, self.failed = 0.0, self.failed and self.pv is None and status == "manual"
 
     def _fall_back(self, dt: float) -> None:
@@ -289,7 +299,7 @@ class Pid(Block):
         if self.failed:
             self.last_pv = None
         if self.failed and self.fallback == "manual":
-            self.mode = "manual"
+            self.mode, self.off_cascade = "manual", True
             self.announce("went to manual after losing an input")
         elif self.failed and isinstance(self.fallback, float):
             self.out, self.started = self.fallback, True

@@ -59,19 +59,22 @@ class CauseAndEffect(Block):
             if name not in self.effects:
                 raise InputError(unknown("effect", name, self.effects) + "; list it under `effects`")
         self.effect = {name: self.effect.get(name, False) for name in self.effects}
-        self._rows = [(name, cause.when, cause) for name, cause in self.causes.items()]
+        self._rows = list(self.causes.items())
 
     def describe(self, port: str, key: str | None = None) -> Declaration:
         declared = super().describe(port, key)
         return replace(declared, labels=(NONE, BAD_INPUT, *self.causes)) if declared.kind == "label" else declared
 
+    def survey(self) -> dict[int, bool | None]:
+        """The causes that are present or bad, by their places. A scan puts a quicker function in its place."""
+        readings = (cause.when.read() for cause in self.causes.values())
+        return {place: present for place, present in enumerate(readings) if present is not False}
+
     def step(self, dt: float) -> None:
         running = self.running is not False
         was_held, self.held, barred = self.held, {}, NONE
-        for name, when, cause in self._rows:
-            present = when.read()
-            if present is False:
-                continue
+        for place, present in self.survey().items():
+            name, cause = self._rows[place]
             if present is None:
                 barred = BAD_INPUT if barred == NONE else barred
                 if running:

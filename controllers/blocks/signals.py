@@ -32,7 +32,7 @@ class Curve(Block):
 
     def step(self, dt: float) -> None:
         if self._fixed:
-            self.out = interpolate(self.input, *self._columns)
+            self.out = interpolate(self.input, self._columns[0], self._columns[1])
             return
         points: list[Any] = [(current(where), current(what)) for where, what in self.points]
         if any(None in point for point in points):
@@ -57,7 +57,9 @@ class Select(Block):
             raise InputError(f"needs {self.needs} good inputs, but has only {len(self.inputs)}")
 
     def step(self, dt: float) -> None:
-        good = [value for value in self.inputs if value is not None]
+        good: list[Any] = self.inputs
+        if None in good:
+            good = [value for value in good if value is not None]
         enough = good and len(good) >= (self.needs or len(self.inputs))
         self.out = self._pick(good) if enough else None
 

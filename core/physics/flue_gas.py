@@ -14,8 +14,8 @@ _PRESSURES = [boiling_pressure(temperature) for temperature in _TEMPERATURES]
 
 def _products(excess_air: float, humidity: float) -> tuple[float, float]:
     """Moles of dry gas and of vapour from each mole of methane."""
-    air = excess_air * 2 / _OXYGEN_IN_AIR
-    return air - 1, 2 + air * humidity / 1000 * _AIR / _WATER
+    air = excess_air * 2.0 / _OXYGEN_IN_AIR
+    return air - 1.0, 2.0 + air * humidity / 1000.0 * _AIR / _WATER
 
 
 def dew_point(excess_air: float, humidity: float = USUAL_HUMIDITY) -> float:
@@ -27,8 +27,8 @@ def dew_point(excess_air: float, humidity: float = USUAL_HUMIDITY) -> float:
 def latent_share(excess_air: float, cooled_to: float, humidity: float = USUAL_HUMIDITY) -> float:
     """The heat of the vapour that condenses down to this many °C, as a share of the fuel's lower heating value."""
     dry, vapour = _products(excess_air, humidity)
-    temperature = min(max(cooled_to, 0.0), 99.0)
+    temperature = 0.0 if cooled_to < 0.0 else 99.0 if cooled_to > 99.0 else cooled_to
     pressure = interpolate(temperature, _TEMPERATURES, _PRESSURES)
     condensed = max(vapour - dry * pressure / (_ATMOSPHERE - pressure), 0.0)
-    latent_heat = 2501 - 2.38 * temperature  # kJ/kg
-    return condensed * _WATER / 1000 * latent_heat / _HEATING_VALUE
+    latent_heat = 2501.0 - 2.38 * temperature  # kJ/kg
+    return condensed * _WATER / 1000.0 * latent_heat / _HEATING_VALUE

@@ -66,7 +66,7 @@ class PlugFlowPipe:
             parcels.append([moved, inlet_temp, clock])
 
         ground, remaining, as_entered, as_cooled = self.ground_temp, moved, 0.0, 0.0
-        while remaining > 0:
+        while remaining > 0.0:
             oldest = parcels[0]
             mass, temp, entered = oldest
             if mass > remaining:

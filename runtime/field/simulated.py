@@ -8,7 +8,7 @@ from ...config.start import start_of
 from ...core.calendar.clock import SIMULATED_SINCE, Clock
 from ...core.errors import Refused
 from ...core.frames import Command, Frame, Samples
-from ...core.tags import RELINQUISH, Value
+from ...core.tags import Value
 from ...simulators import Simulator
 from ..scan.engine import Engine
 from .contract import Field
@@ -100,8 +100,9 @@ class SimulatedField(Field):
 
     def write_safe(self, outputs: Sequence[Value | None]) -> None:
         for place, actuator in self._driven:
-            if outputs[place] is not None and outputs[place] != RELINQUISH:
-                actuator.command = outputs[place]
+            command = outputs[place]
+            if command is not actuator.command and command is not None and type(command) is not str:  # not RELINQUISH
+                actuator.command = command
 
 
 def raise_refusals(frame: Frame) -> None:

@@ -1,9 +1,8 @@
 """Alarms, with the states of ISA-18.2."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
-from operator import countOf
 from typing import Any
 
 from ...config.expressions import Reader, ScanState
@@ -13,6 +12,7 @@ from ...core.errors import Refused, unknown
 from ...core.frames import AlarmStatus, Command, Event
 from ...core.settings import Condition
 from ...core.units import format_duration
+from .surveys import Survey, bind_survey
 
 LONGEST_SHELVING = 24 * 3600.0  # s
 _TIME_TOLERANCE = 1e-9  # s
@@ -23,10 +23,6 @@ def _system_entry(text: str) -> AlarmEntry:
     return AlarmEntry(when=Condition("false"), priority="high", text=text[:2000])
 
 
-def _never() -> bool:
-    return False
-
-
 def _has_cause(explain: Callable[[], str]) -> bool:
     return bool(explain())
 
@@ -35,9 +31,10 @@ def _has_cause(explain: Callable[[], str]) -> bool:
 class Alarm:
     name: str
     entry: AlarmEntry
-    when: Reader = _never
+    own: bool = False  # the runtime's, which raises and clears it
+    when: Reader | None = None  # unless its task's survey reads that
     clear: Reader | None = None
-    suppress: Reader = _never
+    suppress: Reader | None = None
     active: bool = False
     acknowledged: bool = True
     suppressed: bool = False  # its condition holds, but does not apply
@@ -79,13 +76,11 @@ class Alarm:
 
 @dataclass(slots=True)
 class _Watched:
-    """One task's alarms. Most are just a tag that is false, and those are all looked at in one go."""
+    """One task's alarms. Most are false and at rest, and those are all looked at in one go."""
 
-    alarms: list[Alarm] = field(default_factory=list)
-    computed: list[Alarm] = field(default_factory=list)
-    tagged: list[Alarm] = field(default_factory=list)
-    slots: list[int] = field(default_factory=list)  # of the tagged
-    resting: bool = False  # none of the tagged is active, suppressed or waiting
+    alarms: list[Alarm]
+    survey: Survey
+    busy: set[int]  # places of those that need a look even if the survey finds them false
 
 
 class Alarms:
@@ -101,29 +96,28 @@ class Alarms:
         """`causes` tell, for the alarms that blocks hold as text, what is wrong now."""
         self.active: set[str] = set()
         scan.active = self.active
-        self._record, self._value_of = record, values.__getitem__
+        self._record = record
         self._alarms: dict[str, Alarm] = {}
         self._by_task: dict[str, _Watched] = {}
         self._abnormal: dict[str, AlarmStatus] = {}
         self._shelved: dict[str, Alarm] = {}
         self._time = self._stamp = 0.0
         self.statuses: tuple[AlarmStatus, ...] = ()
+        by_task: dict[str, list[AlarmPlan]] = {}
         for name, plan in plans.items():
-            alarm = self._alarms[name] = Alarm(
-                name,
-                plan.entry,
-                partial(_has_cause, causes[name]) if plan.cause else plan.when.bind(values, previous, scan),
-                plan.clear and plan.clear.bind(values, previous, scan),
-                plan.suppress.bind(values, previous, scan) if plan.suppress else _never,
-                explain=causes.get(name),
-            )
-            watched = self._by_task.setdefault(plan.task, _Watched())
-            watched.alarms.append(alarm)
-            if plan.when.slot is None:
-                watched.computed.append(alarm)
-            else:
-                watched.tagged.append(alarm)
-                watched.slots.append(plan.when.slot)
+            alarm = self._alarms[name] = Alarm(name, plan.entry, explain=causes.get(name))
+            alarm.clear = plan.clear and plan.clear.bind(values, previous, scan)
+            alarm.suppress = plan.suppress and plan.suppress.bind(values, previous, scan)
+            if plan.cause:
+                alarm.when = partial(_has_cause, causes[name])
+            elif plan.when.alarms:  # it must see what has just become of the alarms before it
+                alarm.when = plan.when.bind(values, previous, scan)
+            by_task.setdefault(plan.task, []).append(plan)
+        for task, own in by_task.items():
+            alarms = [self._alarms[plan.name] for plan in own]
+            surveyed = {place: plan.when for place, plan in enumerate(own) if not alarms[place].when}
+            busy = {place for place, alarm in enumerate(alarms) if alarm.when}
+            self._by_task[task] = _Watched(alarms, bind_survey(surveyed, values, previous, scan), busy)
 
     def begin_scan(self, time: float, stamp: float) -> None:
         self._time, self._stamp = time, stamp
@@ -136,19 +130,20 @@ class Alarms:
     def watch(self, task: str, dt: float) -> None:
         if (watched := self._by_task.get(task)) is None:
             return
-        all_false = countOf(map(self._value_of, watched.slots), False) == len(watched.slots)
-        quiet = watched.resting and all_false
-        for alarm in watched.computed if quiet else watched.alarms:
-            condition = alarm.when()
+        survey, busy = watched.survey, watched.busy
+        found = survey()
+        for place in sorted(busy.union(found)) if found or busy else ():
+            alarm = watched.alarms[place]
+            condition = alarm.when() if alarm.when else found.get(place, False)
             if condition is not False or alarm.active or alarm.suppressed or alarm.waited is not None:
                 self._judge(alarm, condition, dt)
-        if not quiet:
-            busy = (alarm.active or alarm.suppressed or alarm.waited is not None for alarm in watched.tagged)
-            watched.resting = all_false and not any(busy)
+                busy.add(place)
+            elif not alarm.when:
+                busy.discard(place)
 
     def _look_again(self) -> None:
         for watched in self._by_task.values():
-            watched.resting = False
+            watched.busy.update(range(len(watched.alarms)))
 
     def _judge(self, alarm: Alarm, condition: bool | None, dt: float) -> None:
         entry = alarm.entry
@@ -157,7 +152,7 @@ class Alarms:
             self._changed(alarm)
         if condition is None and entry.on_bad == "raise":
             condition = True
-        if alarm.suppress() is True:  # a bad suppression hides nothing
+        if alarm.suppress and alarm.suppress() is True:  # a bad suppression hides nothing
             alarm.waited = None
             if alarm.active:
                 alarm.active = False
@@ -191,9 +186,11 @@ class Alarms:
     def set_system(self, name: str, active: bool, text: str = "", anew: bool = False) -> None:
         """Raise or clear one of the runtime's own alarms. With `anew`, one that was acknowledged sounds again."""
         alarm = self._alarms.get(name)
+        if alarm and not alarm.own:
+            self._look_again()
         if active:
             entry = _system_entry(text)
-            alarm = self._alarms.setdefault(name, Alarm(name, entry))
+            alarm = self._alarms.setdefault(name, Alarm(name, entry, own=True))
             alarm.entry = entry
         if alarm and (alarm.active != active or (anew and alarm.acknowledged and not alarm.silenced)):
             self._turn(alarm, active)
@@ -261,10 +258,10 @@ class Alarms:
                 "since": alarm.since,
                 "shelved_for": alarm.shelved_until and alarm.shelved_until - self._time,
             }
-            | ({"active": False, "acknowledged": True, "own": alarm.entry.text} if alarm.when is _never else {})
+            | ({"active": False, "acknowledged": True, "own": alarm.entry.text} if alarm.own else {})
             for name in self._abnormal
             # The runtime raises its own afresh, so only their silencing is kept.
-            if (alarm := self._alarms[name]).when is not _never or alarm.silenced
+            if not (alarm := self._alarms[name]).own or alarm.silenced
         }
 
     def snapshot(self) -> dict[str, Any]:
@@ -272,7 +269,7 @@ class Alarms:
         waiting = [name for name, alarm in self._alarms.items() if alarm.waited is not None or alarm.since]
         return {
             name: {key: getattr(alarm, key) for key in _STATE}
-            | {"text": alarm.entry.text, "cause": alarm.cause, "own": alarm.when is _never}
+            | {"text": alarm.entry.text, "cause": alarm.cause, "own": alarm.own}
             for name in (*self._abnormal, *waiting)
             if (alarm := self._alarms[name])
         }
@@ -281,7 +278,7 @@ class Alarms:
         self._look_again()
         for name, state in snapshot.items():
             if state["own"]:
-                self._alarms[name] = Alarm(name, _system_entry(state["text"]))
+                self._alarms[name] = Alarm(name, _system_entry(state["text"]), own=True)
             if alarm := self._alarms.get(name):
                 for key in _STATE:
                     setattr(alarm, key, state[key])
@@ -292,7 +289,7 @@ class Alarms:
         self._look_again()
         for name, state in saved.items():
             if "own" in state:
-                self._alarms.setdefault(name, Alarm(name, _system_entry(state["own"])))
+                self._alarms.setdefault(name, Alarm(name, _system_entry(state["own"]), own=True))
             if alarm := self._alarms.get(name):
                 alarm.active = alarm.active if "own" in state else state["active"]
                 alarm.acknowledged = state["acknowledged"]

@@ -2,6 +2,7 @@
 
 import weakref
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
 from ...config.plant import INTERRUPTED, Plant
 from ...controllers import Block
@@ -11,7 +12,7 @@ from ...core.tags import FINITE, Value
 from .commands import obey
 from .experiments import Experiments
 from .program import Program, RunningBlock, Task
-from .steps import checked
+from .steps import checked, picker
 from .stoppages import Stoppages
 
 _NO_SAMPLES = Samples()
@@ -33,7 +34,9 @@ class Engine(Program):
         self._booleans = {slot for slot, tag in enumerate(plant.tags) if tag.kind == "boolean"}
         # A setting is bad only until it has its first value from the field, which a safe value would overwrite.
         waiting = dict(plant.first_values)
-        self._outputs = [(slot, None if slot in waiting else plant.tags[slot].safe) for slot in plant.outputs]
+        self._outputs_of = picker(plant.outputs)
+        self._stand_ins = [None if slot in waiting else plant.tags[slot].safe for slot in plant.outputs]
+        self._tick_length = Fraction(str(self.period)).as_integer_ratio()  # so that three ticks of 0.1 s are 0.3 s
         self._heartbeats = [slot for slot, tag in enumerate(plant.tags) if tag.heartbeat]
         self._slowest = list(self.tasks.values())[-1]
         self._interrupted = plant.slots[INTERRUPTED.name]
@@ -43,7 +46,8 @@ class Engine(Program):
     def scan(self, tick: int, stamp: float, samples: Samples = _NO_SAMPLES, commands: Sequence[Command] = ()) -> Frame:
         """Read, run and write once. `tick` must rise; where it skips, the blocks get a longer `dt`."""
         values, forces = self.values, self.forces
-        time = self.time = round(tick * self.period, 9)
+        seconds, ticks = self._tick_length
+        time = self.time = tick * seconds / ticks
         self.alarms.begin_scan(time, stamp)
         if forces.by_slot:
             forces.uncover(time)
@@ -72,10 +76,14 @@ class Engine(Program):
     def _read(self, samples: Samples) -> None:
         values, lows, highs, booleans = self.values, self._lows, self._highs, self._booleans
         for slot, value in zip(samples.slots, samples.values, strict=True):
-            fits = (
-                lows[slot] <= value <= highs[slot] if type(value) is float else type(value) is bool and slot in booleans
-            )
-            values[slot] = value if fits else self._fitted(slot, value)
+            if type(value) is float:
+                if lows[slot] <= value and value <= highs[slot]:  # unchained, which Python runs faster
+                    values[slot] = value
+                    continue
+            elif type(value) is bool and slot in booleans:
+                values[slot] = value
+                continue
+            values[slot] = self._fitted(slot, value)
         if self.doubted or samples.uncertain:
             self.doubted.difference_update(samples.slots)
             self.doubted |= samples.uncertain
@@ -114,8 +122,9 @@ class Engine(Program):
                 self.uncertain.clear()
         suspect = self.doubted | self.frozen | self.forces.by_slot.keys() if marking else self.doubted
         for running in task.blocks:
+            step = running.step  # called as a method, it would be looked up the slow way
             try:
-                running.step(dt)
+                step(dt)
             except Exception as error:  # one block's fault must not stop the others
                 self._contain(running, error)
             if marking:
@@ -130,10 +139,11 @@ class Engine(Program):
             self.rewire(self.blocks[task.rewiring.pop()])
 
     def _find_frozen(self, task: Task, dt: float) -> None:
-        values, frozen = self.values, self.frozen
+        values, frozen, forced = self.values, self.frozen, self.forces.by_slot
         for running, slot, verdict in task.watches:
-            running.step(dt)
-            if verdict in self.forces.by_slot:
+            step = running.step
+            step(dt)
+            if verdict in forced:
                 self.forces.cover(verdict)
             if values[verdict]:
                 frozen.add(slot)
@@ -156,7 +166,10 @@ class Engine(Program):
         values, forced = self.values, self.forces.by_slot
         for slot in self._pulsed:
             values[slot] = True
-        outputs = tuple([safe if values[slot] is None else values[slot] for slot, safe in self._outputs])
+        outputs = self._outputs_of(values)
+        if None in outputs:
+            pairs = zip(outputs, self._stand_ins, strict=True)
+            outputs = tuple([safe if value is None else value for value, safe in pairs])
         shown = tuple(values)
         while self._pulsed:
             values[self._pulsed.pop()] = False

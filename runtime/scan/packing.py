@@ -6,12 +6,12 @@ Each packed frame is whole in itself, so control may drop one, or send it again 
 import math
 import pickle
 import struct
-from collections.abc import Callable, Sequence
-from operator import itemgetter
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from ...core.frames import Frame
 from ...core.tags import Tag
+from .steps import picker
 from .tape import TapedFrame
 
 if TYPE_CHECKING:
@@ -32,15 +32,11 @@ class ReceivedFrame(TapedFrame):
     labels: tuple[str | None, ...]  # in the order of their slots
 
 
-def _picker(slots: list[int]) -> Callable[[Sequence[Any]], tuple[Any, ...]]:
-    return itemgetter(*slots) if len(slots) > 1 else lambda values: tuple(values[slot] for slot in slots)
-
-
 class Packer:
     def __init__(self, tags: Sequence[Tag]) -> None:
         numbers = [slot for slot, tag in enumerate(tags) if tag.kind != "label"]
-        self._numbers_of, self._pack = _picker(numbers), struct.Struct(f"{len(numbers)}d").pack
-        self._labels_of = _picker([slot for slot, tag in enumerate(tags) if tag.kind == "label"])
+        self._numbers_of, self._pack = picker(numbers), struct.Struct(f"{len(numbers)}d").pack
+        self._labels_of = picker([slot for slot, tag in enumerate(tags) if tag.kind == "label"])
         self._labels: tuple[Any, ...] | None = None
         self._packed_labels = self._numbers = b""
 

@@ -9,6 +9,7 @@ from typing import Any
 from ...config.expressions import ScanState
 from ...config.plant import BlockPlan, Plant, find_all
 from ...controllers import Block
+from ...controllers.blocks.protection import CauseAndEffect
 from ...core.errors import BlockStopped, InputError, Refused
 from ...core.frames import Event
 from ...core.settings import Attachment, Formula
@@ -16,6 +17,7 @@ from ...core.tags import RELINQUISH, Value
 from .alarms import Alarms
 from .forces import Forces
 from .steps import Step, bind_step, checked
+from .surveys import bind_survey
 
 log = logging.getLogger(__name__)
 
@@ -104,6 +106,9 @@ class Program:
         running.block.announce = partial(_announce, self.events, running.plan.name)
         for _, formula in find_all(Formula, running.block.parameters()) if running.plan.formulas else ():
             formula.read = running.plan.formulas[formula.text].bind(self.values, self._previous, self._scan)
+        if isinstance(table := running.block, CauseAndEffect):
+            causes = (running.plan.formulas[cause.when.text] for cause in table.causes.values())
+            table.survey = bind_survey(dict(enumerate(causes)), self.values, self._previous, self._scan)
 
     def publish(self, running: RunningBlock, restored: Container[str] = ()) -> None:
         """Show a block's outputs and writable parameters as they stand between scans.

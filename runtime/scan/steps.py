@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from numbers import Real
+from operator import itemgetter
 from types import CodeType, FunctionType
 from typing import Any
 
@@ -15,13 +16,13 @@ from ...config.expressions import HELPERS, ScanState
 from ...config.plant import BlockPlan, Key
 from ...controllers import Block
 from ...controllers.blocks.expression import Expression as ExpressionBlock
-from ...core.tags import FINITE, Tag, Value
+from ...core.tags import FINITE, Kind, Tag, Value
 
 Step = Callable[[float], None]
 #: The port, whether it has a key, the expression's code, and how many arguments that takes.
 _InputShape = tuple[str, bool, str, int]
-#: The port, whether it has a key, whether it is a number, and whether it has a range.
-_OutputShape = tuple[str, bool, bool, bool]
+#: The port, whether it has a key, its tag's kind, and whether that has a range.
+_OutputShape = tuple[str, bool, Kind, bool]
 _SHARED = ("block", "values", "tags", "previous", "scan")
 
 
@@ -35,6 +36,11 @@ def checked(tag: Tag, value: Any) -> Value | None:
         return bool(value) if value in (0, 1) else None
     low, high = tag.range or FINITE
     return float(value) if (type(value) is float or isinstance(value, Real)) and low <= float(value) <= high else None
+
+
+def picker(places: Sequence[Any]) -> Callable[[Any], tuple[Any, ...]]:
+    """What takes the values at these slots or keys, all in one go."""
+    return itemgetter(*places) if len(places) > 1 else lambda values: tuple([values[place] for place in places])
 
 
 _SCOPE = HELPERS | {"checked": checked, "type": type}
@@ -54,7 +60,7 @@ def bind_step(
     outputs: list[_OutputShape] = []
     for (port, key), slot in plan.outputs.items():
         limits = tags[slot].range
-        outputs.append((port, key is not None, tags[slot].kind == "number", limits is not None))
+        outputs.append((port, key is not None, tags[slot].kind, limits is not None))
         arguments.append(slot)
         if key is not None:
             arguments.append(key)
@@ -70,6 +76,11 @@ def _put(block: Block, port: str, key: Key, value: Value) -> None:
         setattr(block, port, value)
     else:
         getattr(block, port)[key] = value
+
+
+def renamed(code: str, names: Sequence[str]) -> str:
+    """An expression's code, with these names for its arguments."""
+    return re.sub(r"\ba(\d+)\b", lambda match: names[int(match[1])], code)
 
 
 @lru_cache(maxsize=4096)
@@ -92,19 +103,22 @@ def _compiled(
         if not block_type.declarations[port].takes_bad:
             needed.append(f"i{len(needed)}")
             target = f"{needed[-1]} = {target}"
-        own = [argument() for _ in range(count)]
-        reading.append(f"{target} = " + re.sub(r"\ba(\d+)\b", lambda match, own=own: own[int(match[1])], code))
+        reading.append(f"{target} = {renamed(code, [argument() for _ in range(count)])}")
 
     writing, targets = [], []
-    for port, keyed, number, limited in outputs:
+    exact = vars(block_type).get("_exact_outputs")  # a subclass has made no such promise
+    for port, keyed, kind, limited in outputs:
         target = f"values[{(place := argument())}]"
         targets.append(target)
-        writing.append(f"value = block.{port}[{argument()}]" if keyed else f"value = block.{port}")
+        source = f"block.{port}[{argument()}]" if keyed else f"block.{port}"
         low, high = (argument(), argument()) if limited else FINITE
-        if number:
-            writing.append(f"if type(value) is float and {low} <= value and value <= {high}: {target} = value")
+        if exact and kind != "label" and not limited:
+            writing.append(f"{target} = {source}")
+            continue
         # What the tag already holds was checked when it was put there.
-        writing.append(f"{'elif' if number else 'if'} value is not {target}: {target} = checked(tags[{place}], value)")
+        check = f"value is not {target}: {target} = checked(tags[{place}], value)"
+        plain = f"if type(value) is float and {low} <= value and value <= {high}: {target} = value"
+        writing += [f"value = {source}", *([plain, f"elif {check}"] if kind == "number" else [f"if {check}"])]
 
     # The commonest block of all only copies its input, which is not worth a call.
     stepping = ["block.out = block.value" if block_type is ExpressionBlock else "block.step(dt)"]

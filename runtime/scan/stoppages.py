@@ -5,6 +5,7 @@ from typing import Any
 from ...controllers import Block
 from ...core.tags import Tag
 from .program import Program
+from .steps import picker
 
 PATIENCE = 8.0  # s for which something may be stopped, since a passing fault passes
 LOOK_EVERY = 2.0  # s
@@ -24,6 +25,7 @@ class Stoppages:
         driven = {*plant.outputs, *(slot for slot in writers if plant.tags[slot].safe is not None)}
         # An output that nothing writes is left alone on purpose.
         self._outputs = sorted(slot for slot in driven if plant.tags[slot].source != "constant")
+        self._outputs_of = picker(self._outputs)
         self._blocks = [
             running
             for running in program.blocks.values()
@@ -46,14 +48,18 @@ class Stoppages:
     def look(self, time: float) -> None:
         self.next_look = time + LOOK_EVERY - 1e-6
         values, tags = self._program.values, self._program.plant.tags
-        self.rejected.difference_update([slot for slot in self.rejected if values[slot] is not None])
-        outputs = {tags[slot].name: _fate(tags[slot]) for slot in self._outputs if values[slot] is None}
-        ring = "is bad, and its own last value keeps it so"
-        logic = {tags[slot].name: ring for slot in self._program.plant.rings if values[slot] is None}
+        outputs, logic, rejected = {}, {}, {}
+        if None in self._outputs_of(values):
+            outputs = {tags[slot].name: _fate(tags[slot]) for slot in self._outputs if values[slot] is None}
+        for slot in self._program.plant.rings:
+            if values[slot] is None:
+                logic[tags[slot].name] = "is bad, and its own last value keeps it so"
         for running in self._blocks:
             if not running.failed and (how := running.block.stoppage()):
                 logic[running.plan.name] = how
-        rejected = {tags[slot].name: "" for slot in sorted(self.rejected)} if self.rejected else {}
+        if self.rejected:
+            self.rejected.difference_update([slot for slot in self.rejected if values[slot] is not None])
+            rejected = {tags[slot].name: "" for slot in sorted(self.rejected)}
         for kind, found in (("outputs", outputs), ("logic", logic), ("range", rejected)):
             if found or self._since[kind]:
                 self._judge(kind, found, time)

@@ -33,9 +33,10 @@ class Boiler:
         self._middle_temp = self.outlet_temp = self.flue_temp = temperature
         self.output = self.casing_loss = self._through_metal = 0.0  # kW
 
-    @property
-    def conductance(self) -> float:
-        return _CONDUCTANCE * (_BLEED + (1 - _BLEED) * self.water_valve.position / 100)
+    def find_conductance(self) -> float:
+        """Of the water side, with its valve as it now stands."""
+        self._conductance = _CONDUCTANCE * (_BLEED + (1.0 - _BLEED) * self.water_valve.position / 100.0)
+        return self._conductance
 
     @property
     def stored_heat(self) -> float:
@@ -43,7 +44,9 @@ class Boiler:
         water = _HALF_WATER * SPECIFIC_HEAT * (self._middle_temp + self.outlet_temp)
         return water + self._through_metal * _METAL_LAG
 
-    def pass_water(self, flow: float) -> None:
+    def pass_water(self, root: float) -> None:
+        """`root` is that of the pressure across it, in √kPa."""
+        flow = root * self._conductance
         self.water_flow.true, self._flow_switch.true = flow, flow > _SWITCHING_FLOW
 
     def step(self, dt: float, inlet_temp: float) -> None:
@@ -53,13 +56,13 @@ class Boiler:
         absorbed, self.flue_temp = 0.0, middle
         if flue_flow > 1e-6:
             capacity = flue_flow * FLUE_SPECIFIC_HEAT
-            flame_temp = AIR_TEMP + released * (1 - _RADIATION_LOSS) / capacity
+            flame_temp = AIR_TEMP + released * (1.0 - _RADIATION_LOSS) / capacity
             units = _DESIGN_TRANSFER_UNITS * (_DESIGN_FLUE_FLOW / flue_flow) ** 0.2
-            self.flue_temp += (flame_temp - middle) * math.exp(-units * (1 - self._fouling.value / 100))
+            self.flue_temp += (flame_temp - middle) * math.exp(-units * (1.0 - self._fouling.value / 100.0))
             absorbed = capacity * (flame_temp - self.flue_temp)
 
         standing_loss = _CASING * (middle - AIR_TEMP)
-        half = (self._through_metal - standing_loss) / (2 * SPECIFIC_HEAT)
+        half = (self._through_metal - standing_loss) / (2.0 * SPECIFIC_HEAT)
         self._through_metal += (absorbed - self._through_metal) * dt / _METAL_LAG
         self._middle_temp += (flow * (inlet_temp - middle) + half) * dt / _HALF_WATER
         self.outlet_temp += (flow * (middle - outlet) + half) * dt / _HALF_WATER

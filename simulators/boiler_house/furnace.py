@@ -21,7 +21,7 @@ _LEAK_BY_DRAUGHT, _LEAK_BY_FLOW = (
 )  # kg/s per Pa, and per kg/s; 0.15 of excess air at design load
 _SEEPAGE = 0.005  # of the control valve's capacity, which it passes when shut
 _FLAME_LIFTS = 150.0  # Pa
-_FLAMMABLE = (0.6, 2.5)  # excess air
+_RICHEST, _LEANEST = 0.6, 2.5  # excess air that will burn
 
 
 class Furnace:
@@ -55,38 +55,38 @@ class Furnace:
 
     def step(self, dt: float, gas_pressure: float, gas_quality: float, suction: float, powered: bool) -> None:
         """`gas_quality` scales the heating value and the air needed; `suction` is the chimney's, in Pa."""
-        fan = self._fan_speed.position / 100 if powered and not self._fan_failure.value else 0.0
+        fan = self._fan_speed.position / 100.0 if powered and not self._fan_failure.value else 0.0
         air = self.air = self.air + (_MOST_AIR * fan - self.air) * dt / _FAN_LAG
         gas = self._pass_gas(gas_pressure, powered)
         furnace_flow = gas * GAS_DENSITY + air * AIR_DENSITY
 
         # draught = suction − (flue flow / conductance)², and the flue flow grows with the draught through leaks.
-        opening = self._damper.position / 100 * (1 - self._blockage.value / 100)
+        opening = self._damper.position / 100.0 * (1.0 - self._blockage.value / 100.0)
         conductance = _DAMPER_SHUT + _DAMPER_OPEN * opening
-        sealed_flow, give = furnace_flow * (1 + _LEAK_BY_FLOW), _LEAK_BY_DRAUGHT / conductance
-        root = (math.sqrt(1 + 4 * give * (sealed_flow / conductance + give * suction)) - 1) / (2 * give)
+        sealed_flow, give = furnace_flow * (1.0 + _LEAK_BY_FLOW), _LEAK_BY_DRAUGHT / conductance
+        root = (math.sqrt(1.0 + 4.0 * give * (sealed_flow / conductance + give * suction)) - 1.0) / (2.0 * give)
         draught = suction - root * root
         leak = furnace_flow * _LEAK_BY_FLOW + _LEAK_BY_DRAUGHT * draught
-        leak = leak if leak > 0 else 0.0
+        leak = leak if leak > 0.0 else 0.0
 
         lit, excess_air = False, None
         if gas > 1e-6:
             needed = gas * AIR_FOR_GAS * gas_quality
             excess_air = air / needed
-            stable = _FLAMMABLE[0] < excess_air < _FLAMMABLE[1] and draught < _FLAME_LIFTS
+            stable = _RICHEST < excess_air < _LEANEST and draught < _FLAME_LIFTS
             lit = stable and (self._flame.true or self._igniter.position) and not self._flame_failure.value
             if lit:
-                burnt = excess_air if excess_air < 1 else 1.0
+                burnt = excess_air if excess_air < 1.0 else 1.0
                 self.released = gas * HEATING_VALUE * gas_quality * burnt
                 all_air = air + leak / AIR_DENSITY
                 self._oxygen.true = 20.95 * (all_air - needed * burnt) / (all_air - gas)  # dry
-                self._monoxide.true = 20 + 5000 / (1 + math.exp((excess_air - 1) / 0.018))
+                self._monoxide.true = 20.0 + 5000.0 / (1.0 + math.exp((excess_air - 1.0) / 0.018))
         if not lit:
             self.released, self._oxygen.true, self._monoxide.true = 0.0, 20.95, 0.0
 
         self.gas, self.flue_flow = gas, furnace_flow + leak
         self._flame.true, self._excess_air.value = lit, excess_air
-        self._unburnt.value, self._draught_switch.true = 0.0 if lit else gas, draught > 0
+        self._unburnt.value, self._draught_switch.true = 0.0 if lit else gas, draught > 0.0
         self._gas_flow.true, self._air_flow.true, self._draught.true = gas, air, draught
         self._air_pressure.true = _DESIGN_AIR_PRESSURE * (air / _DESIGN_AIR) ** 2
 
@@ -96,8 +96,10 @@ class Furnace:
         if shut and not self._valve_leak.value:
             self._burner_pressure.true = 0.0
             return 0.0
-        opening = max(self._gas_control.position / 100, _SEEPAGE)
+        opening = self._gas_control.position / 100.0
+        if opening < _SEEPAGE:
+            opening = _SEEPAGE
         if shut:
-            pressure /= 1 + (100 * opening / self._valve_leak.value) ** 2
+            pressure /= 1.0 + (100.0 * opening / self._valve_leak.value) ** 2
         self._burner_pressure.true = pressure
         return _MOST_GAS * opening * math.sqrt(pressure / GAS_PRESSURE)

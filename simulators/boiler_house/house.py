@@ -22,6 +22,7 @@ _HEADER_WATER = 1000.0  # kg in each of the suction, inlet and supply headers
 _PUMP_HEAD, _PUMP_DROOP = 700.0, 0.0145  # kPa at full speed and no flow; kPa per (kg/s)²
 _MAKEUP_HEAD, _MAKEUP_DROOP, _MAKEUP_SUCTION = 700.0, 55.0, 150.0  # kPa; kPa per kg/s; kPa
 _RECIRCULATION_HEAD, _RECIRCULATION_VALVE, _BYPASS_VALVE = 300.0, 4.5, 5.0  # kPa; kg/s per √kPa, wide open
+_CAVITATION = 50.0  # kPa at the suction, below which the pump is starved
 _THERMAL_STEP = 2.0  # s
 _WATER_INERTIA = 1.5  # s
 _LOSS = 0.03  # of the network's flow
@@ -124,7 +125,7 @@ class BoilerHouse(Simulator):
         network, mass_temp = self._network, 0.0
         for pipe in network.pipes:
             mass_temp += pipe.mean_temp * pipe.mass
-        return network.mass * density(mass_temp / network.mass) / 970
+        return network.mass * density(mass_temp / network.mass) / 970.0
 
     def _set_pressure(self, pressure: float) -> None:
         self._water_mass = self._room_in_mains() + (pressure - _FILL_PRESSURE) * _VESSEL
@@ -134,21 +135,20 @@ class BoilerHouse(Simulator):
             sensor.true = disturbance.value
         powered = self._voltage.value > _LEAST_VOLTAGE
         gas_pressure = self._gas_pressure.value if self._main_gas.position else 0.0
-        suction = 180 - 0.5 * (self._outdoor.value + 5)  # Pa; a chimney draws harder in the cold
-        gas = 0.0
+        suction = 180.0 - 0.5 * (self._outdoor.value + 5.0)  # Pa; a chimney draws harder in the cold
+        gas = total = 0.0
         for boiler in self._boilers:
             boiler.furnace.step(dt, gas_pressure, self._gas_quality.value, suction, powered)
             gas += boiler.furnace.gas
+            total += boiler.find_conductance()
         self._gas_flow.true = gas
         self._network_pumps.step(dt, powered)
         self._makeup_pumps.step(dt, powered)
-        conductances = [boiler.conductance for boiler in self._boilers]
-        total = sum(conductances)
         bypass = self._circulate(dt, total, powered)
         heating = self._makeup.heating_water * self._network_pumps.speed
         through = (self._flow.value - bypass + heating + self._recirculation) / total
-        for boiler, conductance in zip(self._boilers, conductances, strict=True):
-            boiler.pass_water(through * conductance)
+        for boiler in self._boilers:
+            boiler.pass_water(through)
 
         # Temperatures move far more slowly than flames and flows, and so take longer steps.
         self._thermal_due += dt
@@ -165,27 +165,30 @@ class BoilerHouse(Simulator):
         self._makeup_pumps.deliver(makeup, max(pressure - _MAKEUP_SUCTION, 0.0))
         relief = max(pressure - _RELIEF_PRESSURE, 0.0) * 0.2
         leak = self._leak.value * math.sqrt(pressure / _FILL_PRESSURE)
-        self._lost = _LOSS * self._flow.value * min(pressure / 50, 1.0) + leak + relief
+        self._lost = _LOSS * self._flow.value * min(pressure / _CAVITATION, 1.0) + leak + relief
         self._water_mass += (makeup - self._lost) * dt
         self._return_pressure.true = self._vessel_pressure.true = pressure
         return makeup
 
     def _circulate(self, dt: float, boilers: float, powered: bool) -> float:
         """Find the flows that the two pumps drive through the boilers' conductance; returns the bypass's."""
-        bypass = _BYPASS_VALVE * self._bypass_valve.position / 100
+        bypass = _BYPASS_VALVE * self._bypass_valve.position / 100.0
         house, flow, share = boilers + bypass, self._flow.value, dt / _WATER_INERTIA
         pressure = self._return_pressure.true
-        head = _PUMP_HEAD * self._network_pumps.speed**2 * min(pressure / 50, 1.0)  # it cavitates when starved
+        head = _PUMP_HEAD * self._network_pumps.speed**2
+        if pressure < _CAVITATION:
+            head *= pressure / _CAVITATION
         flow += (_driven_flow(head, _PUMP_DROOP + self._conductance**-2, house, self._recirculation) - flow) * share
-        valve = _RECIRCULATION_VALVE * self._recirculation_valve.position / 100 + 1e-6
-        recirculation = _driven_flow(_RECIRCULATION_HEAD * powered, valve**-2, house, flow)
+        valve = _RECIRCULATION_VALVE * self._recirculation_valve.position / 100.0 + 1e-6
+        recirculation = _driven_flow(_RECIRCULATION_HEAD if powered else 0.0, valve**-2, house, flow)
         self._recirculation += (recirculation - self._recirculation) * share
 
         root = (flow + self._recirculation) / house
-        head = max(head - _PUMP_DROOP * flow * flow, 0.0)
-        self._network_pumps.deliver(flow, head)
-        self._flow.value, self._supply_pressure.true = flow, pressure + max(head - root * root, 0.0)
-        return min(bypass * root, flow)  # a non-return valve
+        head -= _PUMP_DROOP * flow * flow
+        self._network_pumps.deliver(flow, head if head > 0.0 else 0.0)
+        head -= root * root
+        self._flow.value, self._supply_pressure.true = flow, pressure + head if head > 0.0 else pressure
+        return flow if flow < bypass * root else bypass * root  # a non-return valve
 
     def _carry_heat(self, dt: float, heating: float, bypass: float, makeup: float) -> None:
         flow, recirculation, train = self._flow.value, self._recirculation, self._makeup
@@ -194,7 +197,7 @@ class BoilerHouse(Simulator):
         for boiler in self._boilers:
             outlet += boiler.outlet_temp * boiler.water_flow.true / (forward + recirculation or 1.0)
             boiler.step(dt, inlet)
-        drained = makeup * (RAW_FOR_MAKEUP - 1) * train.softened_temp
+        drained = makeup * (RAW_FOR_MAKEUP - 1.0) * train.softened_temp
         train.step(dt, makeup, heating, outlet)
         self._age += dt
         lighting_up = self.warming_up and self._age < _LIGHTING_UP
@@ -243,4 +246,4 @@ def _driven_flow(head: float, resistance: float, shared: float, other_flow: floa
     """The flow for which head = resistance × flow² + ((flow + other_flow) / shared)², or zero."""
     square, linear = resistance + shared**-2, other_flow / shared**2
     spare = head - (other_flow / shared) ** 2
-    return spare / (linear + math.sqrt(linear * linear + square * spare)) if spare > 0 else 0.0
+    return spare / (linear + math.sqrt(linear * linear + square * spare)) if spare > 0.0 else 0.0

@@ -29,17 +29,17 @@ class Utiliser:
         self.heat = 0.0  # kW
 
     def step(self, dt: float, inlet_temp: float, flow: float) -> None:
-        flue_temp, through = self._boiler.flue_temp, 1 - self._bypass.position / 100
+        flue_temp, through = self._boiler.flue_temp, 1.0 - self._bypass.position / 100.0
         gas_flow = self._boiler.furnace.flue_flow * through
         self.heat = drop = 0.0
         if gas_flow > 1e-6:
             clean = _UTILISER_CONDUCTANCE * (gas_flow / _RATED_GAS_FLOW) ** 0.6
             capacity = gas_flow * FLUE_SPECIFIC_HEAT
-            conductance = clean * (1 - self._fouling.value / 100)
+            conductance = clean * (1.0 - self._fouling.value / 100.0)
             flowing = counterflow_heat(conductance, capacity, flue_temp, flow * SPECIFIC_HEAT, inlet_temp)
             # When the flow stops, the gas goes on heating the water that stands in the exchanger.
             standing = -math.expm1(-conductance / capacity) * capacity * (flue_temp - self.holdup.temp)
-            self.heat = flowing if flow > 0 and flowing > standing else standing
+            self.heat = flowing if flow > 0.0 and flowing > standing else standing
             drop = self.heat / capacity
         self.holdup.step(dt, flow, inlet_temp, self.heat)
         self._water.true, self._gas.true = self.holdup.temp, flue_temp - drop
@@ -66,7 +66,7 @@ class MakeupTrain:
     @property
     def heating_water(self) -> float:
         """kg/s through the stage I heater, with the network pump at full speed."""
-        return _MOST_HEATING_WATER * self._valve.position / 100
+        return _MOST_HEATING_WATER * self._valve.position / 100.0
 
     @property
     def stored_heat(self) -> float:

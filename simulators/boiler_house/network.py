@@ -31,6 +31,15 @@ class Consumer:
         self.conductance = 0.0  # kg/s per √kPa
 
 
+def _pass_settled(pipe: PlugFlowPipe, temp: float, flow: float, dt: float) -> float:
+    return pipe.steady_outlet(temp, flow)
+
+
+def _refill(pipe: PlugFlowPipe, temp: float, flow: float, dt: float) -> float:
+    pipe.fill(temp, flow)
+    return pipe.steady_outlet(temp, flow)
+
+
 class Network:
     def __init__(self, house: Simulator) -> None:
         self.consumers = [Consumer(house, number) for number in (1, 2, 3)]
@@ -71,7 +80,7 @@ class Network:
             consumer = self.consumers[place]
             consumer.conductance += (usual * consumer.share * consumer.throttle.value - consumer.conductance) * share
             parallel = consumer.conductance + beyond + 1e-9
-            beyond = self._beyond[place] = parallel / math.sqrt(1 + self._resistances[place] * parallel**2)
+            beyond = self._beyond[place] = parallel / math.sqrt(1.0 + self._resistances[place] * parallel**2)
         return beyond
 
     def _find_usual_flow(self, outdoor: float, heating_on: bool, scale: float) -> None:
@@ -91,17 +100,10 @@ class Network:
 
         If `settled`, the transport delays are skipped; `refill` also leaves the pipes in that state.
         """
-
-        def carry(pipe: PlugFlowPipe, temp: float, flow: float) -> float:
-            if not settled:
-                return pipe.step(temp, flow, dt)
-            if refill:
-                pipe.fill(temp, flow)
-            return pipe.steady_outlet(temp, flow)
-
+        carry = _refill if settled and refill else _pass_settled if settled else PlugFlowPipe.step
         taken, branches = 0.0, []
         for place, consumer in enumerate(self.consumers):
-            temp = carry(self._supply[place], temp, flow)
+            temp = carry(self._supply[place], temp, flow, dt)
             root = flow / (consumer.conductance + (self._beyond[place + 1] if place < 2 else 0.0) + 1e-9)
             own = consumer.conductance * root if place < 2 else flow
             if place == 1:
@@ -116,7 +118,7 @@ class Network:
             taken, flow = taken + heat, flow - own
 
         for pipe, (flow, own, leaving) in zip(reversed(self._return), reversed(branches), strict=True):
-            temp = carry(pipe, temp + (leaving - temp) * own / flow if flow > 1e-9 else leaving, flow)
+            temp = carry(pipe, temp + (leaving - temp) * own / flow if flow > 1e-9 else leaving, flow, dt)
         self.delivered, self.exchanger_loss = (
             taken * _EXCHANGER_EFFICIENCY,
             taken * (1 - _EXCHANGER_EFFICIENCY),

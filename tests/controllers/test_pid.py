@@ -202,3 +202,23 @@ def test_taking_over_on_a_wrong_reading_does_not_wind_it_up(first_reading):
     for _ in range(30):
         block.step(1)
     assert 0 < block.out < 100
+
+
+WILD = st.none() | st.sampled_from([0.0, 50.0, 1e308, -1e308, 1.7e308, -1.7e308]) | st.floats(-1e308, 1e308)
+
+
+@given(
+    st.lists(st.tuples(WILD, WILD, WILD, WILD), max_size=6),
+    st.sampled_from([{}, {"derivative_time": "4s"}, {"setpoint_weight": 0.5}, {"setpoint_ramp": 1e300}]),
+)
+def test_its_outputs_are_exact_however_wild_its_inputs(readings, tuning):
+    """The scan takes them unchecked."""
+    loop = pid(**tuning)
+    for pv, sp, feedforward, reset_feedback in readings:
+        run(loop, pv=pv, sp=sp, feedforward=feedforward, reset_feedback=reset_feedback)
+        for port in Pid.declared("output"):
+            value = getattr(loop, port.name)
+            if port.kind == "number":
+                assert value is None or (type(value) is float and math.isfinite(value)), port.name
+            elif port.kind == "boolean":
+                assert type(value) is bool

@@ -5,6 +5,7 @@ import time
 import numpy as np
 
 from heatloop.controllers import Alarm, Block, Input, Output
+from heatloop.controllers.blocks.pid import Pid
 
 
 class Fragile(Block):
@@ -37,3 +38,9 @@ class Grumbler(Block):
 
     def step(self, dt):
         self.fault = f"it got {self.input:g}" if self.input else ""
+
+
+class CarelessPid(Pid):
+    def step(self, dt):
+        super().step(dt)
+        self.out, self.integral = float("nan"), 3

@@ -29,13 +29,21 @@ class _Units(Block):
     def clear_totals(self) -> None:
         self.run_time = dict.fromkeys(self.running, 0.0)
 
-    def _choose(self, duty: list[str], available: list[str], count: int, dt: float) -> list[str]:
-        """The units on duty next: those that are, then the fewest hours first."""
-        least, most = math.inf, 0.0
+    def _count_hours(self, dt: float) -> bool:
+        """Returns whether they are so uneven that a unit should hand over."""
+        least, most, run_times = math.inf, 0.0, self.run_time
         for unit, running in self.running.items():
-            run_time = self.run_time[unit] = self.run_time[unit] + (dt if running else 0.0)
-            least, most = run_time if run_time < least else least, run_time if run_time > most else most
-        rotation_due = self.rotate_after and most - least >= self.rotate_after
+            run_time = run_times[unit]
+            if running:
+                run_time = run_times[unit] = run_time + dt
+            if run_time < least:
+                least = run_time
+            if run_time > most:
+                most = run_time
+        return self.rotate_after > 0.0 and most - least >= self.rotate_after
+
+    def _choose(self, duty: list[str], available: list[str], count: int, rotation_due: bool) -> list[str]:
+        """The units on duty next: those that are, then the fewest hours first."""
         if not rotation_due and len(duty) == count and set(duty).issubset(available):
             return duty
         hours = self.run_time.__getitem__
@@ -113,7 +121,7 @@ class Staging(_Units):
             self._decide(dt)
         self.under_way = bool(self.enable) and (self.under_way or any(self.running.values()))
         available = [unit for unit, ready in self.available.items() if ready]
-        self.duty = self._choose(self.duty, available, int(self.stage), dt)
+        self.duty = self._choose(self.duty, available, int(self.stage), self._count_hours(dt))
         self._call(self.duty, available)
         self.short = len(available) < self.stage
 
@@ -190,21 +198,30 @@ class DutyStandby(_Units):
     failed: list[str] = State([], lasting=True)
     starting_for: float | None = State(0.0)  # None once the duty unit has proved
 
+    def prepare(self) -> None:
+        super().prepare()
+        self._steady = False
+
     def restarted(self) -> None:
-        self.starting_for = 0.0  # the stop may have stopped it too
+        self.starting_for, self._steady = 0.0, False  # the stop may have stopped it too
 
     def step(self, dt: float) -> None:
+        rotation_due, duty = self._count_hours(dt), self.duty
+        if self._steady and self.enable and self.running[duty[0]] and not (rotation_due or self.reset):
+            return
         if self.reset:
             self.failed = []
         if self.enable and self.duty:
             self._watch(self.duty[0], dt)
         available = [unit for unit in self.running if unit not in self.failed] if self.failed else list(self.running)
-        duty = self._choose(self.duty, available, 1 if self.enable else 0, dt)
+        duty = self._choose(self.duty, available, 1 if self.enable else 0, rotation_due)
         if duty != self.duty:
             self.duty, self.starting_for = duty, 0.0
         self._call(duty, available)
         self.any_failed, self.all_failed = bool(self.failed), not available
         self.failed_units = ", ".join(self.failed) or "none"
+        # One unit has proved, and runs alone. Until that ends, only the hours change.
+        self._steady = self.starting_for is None and len(duty) == 1 and sum(self.run.values()) == 1
 
     def _watch(self, unit: str, dt: float) -> None:
         running = self.running.get(unit)

@@ -251,3 +251,20 @@ def test_an_edited_plant_file_wins_over_what_was_stored():
     again.scan()
     assert (again["tank.loop.gain"], again["tank.setpoint"]) == (1, 60)
     assert "20 to 62" in again.dropped[0]
+
+
+def test_the_outputs_of_a_users_subclass_are_checked():
+    bench = Bench('blocks: {loop: {type: "support.blocks:CarelessPid", pv: 1, sp: 2, gain: 1}}')
+    bench.scan()
+    assert (bench["loop.out"], repr(bench["loop.integral"])) == (None, "3.0")
+
+
+def test_many_alarms_are_each_judged_and_in_order():
+    alarms = "".join(f"  above{n}: {{when: x > {n}}}\n" for n in range(100))
+    follower = "  follower: {when: alarm(above70)}\n  last: {when: x > 60}\n"
+    bench = Bench(f"tags: {{x: {{initial: 0, write: operator}}}}\nalarms:\n{alarms}{follower}")
+    bench.tell("write", "x", 70.5)
+    raised = [event.subject for event in bench.frame.events if event.action == "raised"]
+    assert raised == [*(f"above{n}" for n in range(71)), "follower", "last"]
+    bench.tell("write", "x", 1.5)
+    assert [alarm.name for alarm in bench.frame.alarms if alarm.active] == ["above0", "above1"]
