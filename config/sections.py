@@ -167,7 +167,7 @@ class PlantFile(Settings):
     callout: Recipients = {}
     """Who is told of alarms, by name."""
     servers: Servers = Servers()
-    """Modbus and OPC UA servers, for a SCADA system."""
+    """Modbus and OPC UA servers and a Sparkplug node, for a SCADA system."""
     campaign: CampaignEntry | None = None
     """The harms and operating points for `heatloop campaign`."""
     devices: Any = None

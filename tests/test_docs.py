@@ -78,7 +78,7 @@ def test_every_command_and_option_that_is_shown_exists(page):
     known = get_command(APPLICATION).commands
     for name, rest in re.findall(r"(?m)^heatloop ([a-z-]+)(.*)", "".join(examples(r"\w*", page))):
         options = {flag for each in getattr(known[name], "commands", {"": known[name]}).values()
-                   for option in each.params for flag in option.opts}  # fmt: skip
+                   for option in each.params for flag in option.opts + option.secondary_opts}  # fmt: skip
         assert set(re.findall(r"(?<![\w-])--[a-z-]+", rest)) <= options, name
     assert "TODO" not in PAGES[page]
 

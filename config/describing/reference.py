@@ -7,10 +7,12 @@ from inspect import cleandoc, getdoc
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 from ...controllers import Block
 from ...controllers.declarations import REQUIRED, Declaration
 from ...core.descriptions import descriptions_of
+from ...core.units import format_duration, parse_duration
 from ..catalogue import BLOCKS, DRIVERS, SIMULATORS
 from ..scenario import ScenarioFile
 from ..sections import AlarmEntry, PlantFile, SimulatorEntry, TagEntry
@@ -147,11 +149,17 @@ def _rows(model: type[BaseModel]) -> list[tuple[str, str, str]]:
     return [
         (
             f"`{field.alias or name}`",
-            _default(REQUIRED if field.is_required() else field.get_default(call_default_factory=True)),
+            _default_of(field),
             _described(descriptions[name], field.annotation),
         )
         for name, field in model.model_fields.items()
     ]
+
+
+def _default_of(field: FieldInfo) -> str:
+    value = REQUIRED if field.is_required() else field.get_default(call_default_factory=True)
+    is_duration = any(getattr(each, "func", None) is parse_duration for each in field.metadata)
+    return _default(format_duration(value) if is_duration and isinstance(value, float) and value else value)
 
 
 def _role(declared: Declaration) -> str:
@@ -181,7 +189,8 @@ def _described(description: str, annotation: Any) -> str:
 def _default(value: Any) -> str:
     if value is REQUIRED:
         return "required"
-    if value is None or isinstance(value, BaseModel) or value in ("", (), {}, []):
+    parts = value.values() if isinstance(value, dict) else [value]
+    if value is None or any(isinstance(part, BaseModel) for part in parts) or value in ("", (), {}, []):
         return ""
     return f"`{value:g}`" if isinstance(value, float) else f"`{json.dumps(value, default=str).replace(chr(34), '')}`"
 

@@ -13,7 +13,7 @@ from ...core.errors import FileMistakes, InputError, Mistake, quoted, unknown
 from ...core.tags import Value
 from .constants import with_constants
 from .network_tables import network_table
-from .text import MEBIBYTE, WORKBOOK_MARKS, as_saved, decode, in_code_page, packed, read_bytes, read_text
+from .text import MEBIBYTE, WORKBOOK_MARKS, as_saved, decode, in_code_page, likely_encodings, packed, read_bytes
 from .yaml_tree import Items, Mapping, Place, parse_yaml
 
 LARGEST_FILE = 4 * MEBIBYTE
@@ -28,13 +28,13 @@ class Document:
         """`text` stands in for the file's content, and `files` for those beside it. If `sealed`, no other is read."""
         self._sealed = sealed
         self.path, self._folder, self.on_disk = path, path.parent, text is None
-        self.text = read_text(path, LARGEST_FILE) if text is None else text
+        self.warnings: list[Mistake] = []
+        self.text = self._decoded(read_bytes(path, LARGEST_FILE), path) if text is None else text
         self._given = files or {}
         self.files: dict[str, str] = {}  # those that it names
         self.included: list[str] = []  # those among them that are parts of this one
         self.constants: dict[str, Value] = {}
         self.mistakes: list[Mistake] = []
-        self.warnings: list[Mistake] = []
         self.tree = parse_yaml(self.text, str(path), self.warnings)
 
     def require_version(self, what: str, newest: int) -> None:
@@ -111,7 +111,15 @@ class Document:
 
     def attach(self, name: str) -> str:
         """The text of a file that this one names."""
-        return self._attach(name, decode)
+        return self._attach(name, self._decoded)
+
+    def _decoded(self, content: bytes, path: Path) -> str:
+        text = decode(content, path)
+        if in_code_page(content):
+            line = next(number for number, each in enumerate(text.split("\n"), 1) if not each.isascii())
+            guess = f"this is not UTF-8, so it is read as {likely_encodings(content)[0]}; save it as UTF-8 to be sure"
+            self.warnings.append(Mistake(str(path), line, "", guess))
+        return text
 
     def attach_bytes(self, name: str, exactly: bool) -> bytes:
         """The same for a table, which is kept as text unless it is a workbook, in a code page or wanted `exactly`."""

@@ -16,7 +16,7 @@ commands = typer.Typer()
 
 @commands.command()
 def check(plant: PlantArgument) -> None:
-    """Check a plant file, and list all its mistakes. What is legal but surely a slip gets a warning."""
+    """Check a plant file, and list all its mistakes. What is legal but probably a mistake gets a warning."""
     from ...config import load_plant
     from ..station.web.picture import picture_of
 

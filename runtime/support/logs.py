@@ -63,5 +63,6 @@ def start_logging() -> None:
     handler.setFormatter(
         _JsonLines() if style == "json" else logging.Formatter("%(asctime)s %(levelname)s %(message)s")
     )
-    logging.basicConfig(level=logging.WARNING, handlers=[handler])
+    # A library or a user's module may have put in a handler that blocks, just by being imported.
+    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("heatloop").setLevel(logging.INFO)

@@ -163,6 +163,7 @@ def test_a_plant_file_as_people_save_it(encoding, tmp_path):
     (tmp_path / "tank.yaml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
     plant = load_plant(tmp_path / "tank.yaml")
     assert (plant.tags, plant.alarms["tank.hot"].entry.text) == (make_plant(TANK).tags, "Бак перегрівся")
+    assert any("read as cp1251" in str(warning) for warning in plant.warnings) == (encoding == "cp1251")
 
 
 def test_the_schema_takes_valid_plants_and_refuses_a_misspelt_key():

@@ -1,4 +1,6 @@
 import random
+import subprocess
+import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -144,3 +146,8 @@ def test_any_bytes_give_a_value_or_a_reason(form, header, records):
 def test_mistakes_are_named(device, tag, message):
     with pytest.raises(InputError, match=message):
         make_plant(f"devices:\n  d: {{driver: mbus-tcp, host: 127.0.0.1, {device}}}\ntags:\n  x: {{{tag}}}")
+
+
+def test_importing_the_driver_leaves_a_programs_logging_alone():
+    script = "import logging, heatloop.drivers.mbus; print(logging.root.handlers, logging.root.level)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[] 30"

@@ -1,8 +1,8 @@
 # What is measured, and where it is read.
 
 devices:
-  works: {driver: modbus-tcp, host: 127.0.0.1, port: 5032, unit: 1, poll: 5s, timeout: 2s}
-  telemetry: {driver: modbus-tcp, host: 127.0.0.1, port: 5032, unit: 2, poll: 10s, timeout: 2s}
+  works: {driver: modbus-tcp, host: 127.0.0.1, port: 5037, unit: 1, poll: 5s, timeout: 2s}
+  telemetry: {driver: modbus-tcp, host: 127.0.0.1, port: 5037, unit: 2, poll: 10s, timeout: 2s}
 
 tags:
   makeup.flow:

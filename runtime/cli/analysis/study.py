@@ -30,7 +30,7 @@ def study(
     sheet: options.Sheet = None,
     no_value: options.NoValue = None,
 ) -> None:
-    """Do a design sum, such as pinch or payback."""
+    """Do a design calculation, such as pinch or payback."""
     from ...commissioning.studies.study import Request, studies
     from ...support.files import replacing
     from ...support.terminal import print_table

@@ -117,7 +117,8 @@ class LogRun:
 
     def verdict(self) -> list[str]:
         log, gaps = self._log, int(self._gaps.sum())
-        fed = f"{len(log.times):,} rows, {format_duration(round(self.duration, 3))}, into {len(log.readings)} tags"
+        fed = f"{len(log.times):,} rows, {format_duration(round(self.duration, 3))}, into {len(log.readings)} tag"
+        fed += "s" * (len(log.readings) != 1)
         lines = [f"Replayed {fed}.", *log.notes]
         if gaps:
             lines.append(f"Gaps of more than {format_duration(round(self._gap, 3))}, in which inputs are bad: {gaps}.")
