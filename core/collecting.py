@@ -5,9 +5,22 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_OFTEN, _SELDOM = 700, 10_000  # new objects between collections
 _NEVER = 10**9
 _lock = threading.Lock()
 _usual: list[tuple[int, int, int]] = []  # the thresholds, once for each builder under way
+
+
+def collect_seldom() -> None:
+    """For a process that is starting: nearly all that it makes is there to stay."""
+    gc.set_threshold(_SELDOM)
+
+
+def settle() -> None:
+    """For a live process that has started. A full collection would walk the whole plant, and hold up every thread."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(_OFTEN)
 
 
 @contextmanager

@@ -94,14 +94,13 @@ def compare(old: Plant, new: Plant) -> Comparison:
     stepped = {
         slot
         for slot, tag in enumerate(new.tags)
-        if tag.name in old.slots
-        and (
-            before.get(tag.name) != after.get(tag.name)
-            or (tag.source == "constant" and old.lookup(tag.name)[1].initial != tag.initial)
-        )
+        if tag.source == "constant" and tag.name in old.slots and old.lookup(tag.name)[1].initial != tag.initial
     }
-    found.affected, _ = _downstream(new, altered, stepped, through_loops=True)
-    _, stepping = _downstream(new, altered, stepped, through_loops=False)
+    moved = (name for name in before | after if before.get(name) != after.get(name))
+    stepped |= {new.slots[name] for name in moved if name in old.slots and name in new.slots}
+    readers = _readers(new)
+    found.affected, _ = _downstream(new, readers, altered, stepped, through_loops=True)
+    _, stepping = _downstream(new, readers, altered, stepped, through_loops=False)
     driving = {*new.outputs, *(slot for slot in stepping if new.tags[slot].safe is not None)}
     found.may_step = [new.tags[slot].name for slot in sorted(driving & stepping)]
     return found
@@ -146,12 +145,19 @@ _FIXED: dict[str, Callable[[Plant], object]] = {
 }
 
 
-def _downstream(plant: Plant, blocks: set[str], slots: set[int], through_loops: bool) -> tuple[set[str], set[int]]:
-    """The blocks and tags that these reach. Unless `through_loops`, a block that can absorb a step ends the way."""
+def _readers(plant: Plant) -> dict[int, list[str]]:
+    """The blocks that read each slot."""
     readers: dict[int, list[str]] = {}
     for name, plan in plant.blocks.items():
         for slot in (*plan.direct_reads, *plan.earlier_reads):
             readers.setdefault(slot, []).append(name)
+    return readers
+
+
+def _downstream(
+    plant: Plant, readers: dict[int, list[str]], blocks: set[str], slots: set[int], through_loops: bool
+) -> tuple[set[str], set[int]]:
+    """The blocks and tags that these reach. Unless `through_loops`, a block that can absorb a step ends the way."""
     waiting = [*(blocks & plant.blocks.keys()), *(name for slot in slots for name in readers.get(slot, ()))]
     reached, slots = set(), set(slots)
     while waiting:
@@ -174,14 +180,13 @@ def _constants(plan: BlockPlan | AlarmPlan) -> dict[str, Any]:
 
 def _declared_tags(plant: Plant) -> dict[str, dict[str, Any]]:
     """All but the tags that blocks and the runtime make for themselves, which would only repeat other differences."""
-    own = {name + "." for name in plant.blocks}
     inputs, outputs = _points(plant, "inputs"), _points(plant, "outputs")
     first = {plant.tags[slot].name: plant.tags[source].name for slot, source in plant.first_values}
     return {
         name: asdict(tag) | {"input": inputs.get(name), "output": outputs.get(name), "initial_from": first.get(name)}
-        for name, tag in ((tag.name, tag) for tag in plant.tags)
+        for tag in plant.tags
+        if (name := tag.name) in outputs or not (tag.source == "block" and name.rpartition(".")[0] in plant.blocks)
         if tag.source != "simulator" and not name.startswith("system.")
-        if name in outputs or not (tag.source == "block" and name[: name.rfind(".") + 1] in own)
     }
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from difflib import SequenceMatcher
+from functools import cache
 from typing import Any
 
 from pydantic import BaseModel
@@ -13,7 +14,12 @@ _MOST_DETAILS = 30
 
 
 def keys_of(model: BaseModel) -> dict[str, Any]:
-    return {field.alias or name: getattr(model, name) for name, field in type(model).model_fields.items()}
+    return {key: getattr(model, name) for key, name in _names_by_key(type(model)).items()}
+
+
+@cache
+def _names_by_key(model: type[BaseModel]) -> dict[str, str]:
+    return {field.alias or name: name for name, field in model.model_fields.items()}
 
 
 def details(before: dict[str, Any], after: dict[str, Any]) -> tuple[str, ...]:

@@ -2,7 +2,6 @@
 
 import contextlib
 import re
-import sys
 from collections.abc import Iterator
 from functools import lru_cache
 from types import ModuleType
@@ -26,7 +25,13 @@ _PASTED_SPACES = re.compile(r"(?m)(?:^|(?<=[:,-]))[ \xa0]+")
 # A tab is only spacing, unless it indents a line or stands between quotes.
 _SPACING_TABS = re.compile(r"""(?m)(?P<kept>^[ \t]++(?=[^#\r\n])|(?<![\w])(?:"[^"\n]*"|'[^'\n]*'))|^[ \t]+|\t""")
 # Directives, tabs, unusual line ends and anchors, and `?` or `:` at the start of a word.
-_READ_DIFFERENTLY = re.compile(r"(?m)^%|[\t\x85\u2028\u2029\ufeff]|[\s,\[{][&*][\w-]+[^\w\s,\]}-]|[\s,\[{][?:]\S")
+# Each starts with its rarest sign, which makes the search of a large file many times as quick.
+_READ_DIFFERENTLY = (
+    re.compile(r"(?m)%(?<=^.)"),
+    re.compile(r"[\t\x85\u2028\u2029\ufeff]"),
+    re.compile(r"[&*](?<=[\s,\[{].)[\w-]+[^\w\s,\]}-]"),
+    re.compile(r"[?:](?<=[\s,\[{].)\S"),
+)
 _CUT_SHORT = re.compile(r":? (#(?:[^\s#]| \d).*)")
 _TEXTS = ("text", "description", "guidance", "name", "title", "label")
 _HINTS = {
@@ -77,7 +82,7 @@ def plain_spaces(text: str) -> str:
 def parse_yaml(text: str, file: str, warnings: list[Mistake] | None = None) -> Any:
     text, noted = plain_spaces(text), [] if warnings is None else warnings
     # libyaml is twenty times as fast, but knows only YAML 1.1 and explains little. So it never has the last word.
-    if yaml.__with_libyaml__ and not _READ_DIFFERENTLY.search(text):
+    if yaml.__with_libyaml__ and not any(sign.search(text) for sign in _READ_DIFFERENTLY):
         with contextlib.suppress(yaml.YAMLError, FileMistakes, UnicodeError):
             builder = _Builder(text, file, yaml.events, iter(yaml.CSafeLoader(text).get_event, None))
             tree = builder.document()
@@ -132,6 +137,12 @@ def scalar(text: str) -> Any:
     if _HEXADECIMAL.fullmatch(text):
         return int(text, 16)
     return float(text) if _REAL.fullmatch(text) else text
+
+
+@lru_cache(maxsize=256)
+def _shared(key: str) -> str:
+    """One copy of a key that comes again and again."""
+    return key
 
 
 class _Builder:
@@ -220,7 +231,7 @@ class _Builder:
             if not isinstance(event, self._kinds.ScalarEvent):
                 self._value(event, depth + 1)  # so that too deep a nest is named as that
                 raise self._mistake(event, "a key must be a plain word")
-            key, place = sys.intern(event.value.strip()), self._place(event)
+            key, place = _shared(event.value.strip()), self._place(event)
             value = self._value(following := next(self._events), depth + 1)
             unquoted = self._has_remarks and isinstance(following, self._kinds.ScalarEvent) and not following.style
             if unquoted and (value is None or isinstance(value, str)):

@@ -81,7 +81,8 @@ class _Wiring:
         for where, written in self._stranded:
             self._table.expression(written, where)
         self._wire_answers()
-        return {name: self._drafts[name].plan for name in (order if one_task else self._order(across_tasks=False))}
+        order = order if one_task else self._order(across_tasks=False)
+        return {name: self._drafts.pop(name).plan for name in order}  # freed all at once, they could delay a scan
 
     def _excuse(self, name: str, entry: Any) -> None:
         """Keep quiet about whatever a faulty block might have written."""

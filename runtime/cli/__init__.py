@@ -1,6 +1,5 @@
 """The `heatloop` command. Each module here has a `commands` of its own, and imports its work only when it runs."""
 
-import gc
 import os
 import sys
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from ...core.collecting import collect_seldom
 from ...core.discovery import modules_in
 from ...core.errors import InputError
 
@@ -38,7 +38,8 @@ def _options(
     """
 
 
-def application() -> typer.Typer:
+def application(asked: str = "") -> typer.Typer:
+    """If the command that is `asked` for exists, the others are left out, since each takes time to set up."""
     bundled = ", ".join(sorted(folder.name for folder in _PLANTS.iterdir()))
     app = typer.Typer(
         cls=_Commands,
@@ -50,20 +51,25 @@ def application() -> typer.Typer:
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
     )
-    for module in modules_in(__name__, deep=True):
-        if commands := getattr(module, "commands", None):
-            app.add_typer(commands)
+    sets = [commands for module in modules_in(__name__, deep=True) if (commands := getattr(module, "commands", None))]
+    for commands in [each for each in sets if asked in _names_in(each)] or sets:
+        app.add_typer(commands)
     return app
+
+
+def _names_in(commands: typer.Typer) -> list[str | None]:
+    return [each.name or (each.callback and each.callback.__name__) for each in commands.registered_commands]
 
 
 def main() -> None:
     sys.path.append(os.getcwd())  # for a `module:Class` beside the user; last, so that it shadows nothing
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our arrays are small, and idle workers spin
-    gc.set_threshold(10_000)  # nearly all that a start makes is there to stay
+    os.environ.setdefault("MALLOC_ARENA_MAX", "1")  # or glibc keeps, for each of a station's threads, all it ever used
+    collect_seldom()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # pyright: ignore[reportAttributeAccessIssue]
     try:
-        application()(prog_name="heatloop")
+        application(*sys.argv[1:2])(prog_name="heatloop")
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)

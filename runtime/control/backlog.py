@@ -2,7 +2,9 @@
 
 import asyncio
 from collections import deque
+from dataclasses import replace
 
+from ...config.parcels import Parcelled
 from ...core.frames import Frame
 from ..scan.link import Briefing, Numbered, pack
 from .heap import in_the_builder
@@ -30,7 +32,8 @@ class Backlog:
 
     async def packed_briefing(self) -> bytes:
         """Packed once, since a large plant takes longer than a scan may wait."""
-        self._packing = self._packing or asyncio.create_task(in_the_builder(pack, self.briefing))
+        briefing = replace(self.briefing, plant=Parcelled(self.briefing.plant))
+        self._packing = self._packing or asyncio.create_task(in_the_builder(pack, briefing))
         try:
             return await asyncio.shield(self._packing)
         except Exception:

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from ..field.contract import Field
 from ..history.versions import Versions, revision_of
 from ..scan.continuity.handover import Handover
 from ..scan.engine import Engine
-from .heap import building_a_plant, in_the_builder
+from .heap import building_a_plant, free_gradually, in_the_builder
 
 log = logging.getLogger(__name__)
 Answer = Callable[[Reply], None]
@@ -26,9 +26,16 @@ class Changer:
     """
 
     def __init__(
-        self, data: Path, field: Field, engine: Callable[[], Engine], take_up: Callable[[Engine, Command], Answer]
+        self,
+        data: Path,
+        field: Field,
+        engine: Callable[[], Engine],
+        lull: Callable[[], Awaitable[None]],
+        take_up: Callable[[Engine, Command], Answer],
     ) -> None:
+        """`lull` waits for the moment at which a hand-over is least in the scan's way."""
         self._versions, self._field, self._engine, self._take_up = Versions(data), field, engine, take_up
+        self._lull = lull
         self._task: asyncio.Task[None] | None = None
 
     def start(self, command: Command, refuse: Answer) -> None:
@@ -57,6 +64,8 @@ class Changer:
         answer = self._take_up(
             new, Command("change", "plant file", who=command.who, reason="; ".join(filter(None, told)))
         )
+        free_gradually(old, [*old.blocks.values()])
+        free_gradually(old.plant, [*old.plant.tags, *old.plant.blocks.values(), *old.plant.alarms.values()])
         failure = "it was cut short"
         try:
             failure = await asyncio.to_thread(self._versions.store, old.plant, new.plant, rolling_back)
@@ -67,6 +76,7 @@ class Changer:
         """The field goes first, so that the new engine's first scan finds its new inputs already read."""
         handover.check()
         await self._field.prepare_for(handover.plant)
+        await self._lull()
         try:
             return handover.complete()
         except Exception:

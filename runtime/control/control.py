@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import gc
 import logging
 import math
 import os
@@ -20,6 +19,7 @@ from pathlib import Path
 from ...config import Plant
 from ...config.plant import INTERRUPTED
 from ...core.calendar.clock import Clock
+from ...core.collecting import settle
 from ...core.errors import InputError
 from ...core.frames import Command, Event, Frame, Reply
 from ..field.contract import Field
@@ -47,6 +47,7 @@ SPEEDS = (0.1, 1000.0)
 MOST_COMMANDS_WAITING, MOST_COMMANDS_A_SCAN = 1000, 100
 _SHORTEST_FAST_FRAME = 0.1  # s between frames of a simulation that runs faster than real time
 _REST = 0.2  # of a scan's duration
+_NEAR = 0.2  # s; a hand-over takes less
 _NOTICE_STANDS = 60.0  # s for which a start's or a stall's alarm stays active; after that it waits to be acknowledged
 
 
@@ -76,14 +77,14 @@ class Control:
         self._started = time.time()
         self._past = Past(plant, field, past) if past and isinstance(field, SimulatedField) else None
         self._origin = self._started  # a simulation's date at its first scan
-        self._stopping = asyncio.Event()
+        self._stopping, self._scanned = asyncio.Event(), asyncio.Event()
         briefing = Briefing(plant, data, self._simulated, uuid.uuid4().hex)
         self.station = StationLink(station, briefing, listener, self._receive)
         file = RetainedFile(data, plant.name, self._simulated)
         self._keeper = Keeper(self.engine, file, self.tell, self.station.publish)
         timeout = plant.settings.supervision.watchdog or max(5 * plant.period, 1.0)
         self._watchdog = Watchdog(timeout, self._make_safe)
-        self._changer = Changer(data, field, lambda: self.engine, self._take_up)
+        self._changer = Changer(data, field, lambda: self.engine, self._lull, self._take_up)
         self._watchdog_timeout = timeout
         self._vigil = Vigil(self.tell, keeps_time=not self._simulated)
 
@@ -115,6 +116,13 @@ class Control:
         else:
             self.tell(command)
         return None
+
+    async def _lull(self) -> None:
+        """Until a scan has just ended, unless none is near."""
+        self._scanned.clear()
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(_NEAR):
+                await self._scanned.wait()
 
     def _take_up(self, engine: Engine, command: Command) -> Callable[[Reply], None]:
         """Scan with this engine from now on. Returns the way to answer the station that asked for it."""
@@ -169,8 +177,7 @@ class Control:
         how = f"heatloop {version('heatloop')}, plant revision {revision_of(self.engine.plant)}: {self._keeper.start}"
         crash = ". The last run ended without a stop, by a crash or a power cut" * self._keeper.crashed
         self.engine.events.append(Event("system", "runtime", "started", how + crash))
-        gc.collect()
-        gc.freeze()  # a full collection would otherwise walk the whole plant, in the middle of a scan
+        settle()
 
     async def _operate(self, on_serving: Callable[[], None]) -> None:
         keeping = asyncio.create_task(self._keeper.keep())
@@ -229,6 +236,7 @@ class Control:
             with scan_under_way:
                 self._scan(scans, skipped)
             ended = clock()
+            self._scanned.set()
             self.statistics.record(begun - deadline, ended - begun, scans)
 
             # However long scans take, the links and the disk get a share of the time.

@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import threading
+import weakref
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -38,6 +39,16 @@ def _giving_way(work: Callable[..., Built], *arguments: Any) -> Built:
         return work(*arguments)
     finally:
         gc.callbacks.remove(give_way)
+
+
+def free_gradually(whole: object, parts: list[Any]) -> None:
+    """Keep these parts until `whole` has gone, and let them go one by one. Freeing is not interrupted for a scan."""
+
+    def let_go() -> None:
+        while parts:
+            parts.pop()
+
+    weakref.finalize(whole, _BUILDER.submit, let_go).atexit = False
 
 
 @contextmanager

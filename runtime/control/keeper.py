@@ -113,15 +113,15 @@ class Keeper:
     async def _write(self) -> None:
         await asyncio.to_thread(self._file.save, await self._encode(), time.time())
 
-    async def _encode(self) -> str:
-        """The state as JSON, a few blocks at a time, so that no scan has to wait for all of a large plant."""
+    async def _encode(self) -> list[str]:
+        """The state as pieces of JSON, a few blocks at a time, so that no scan has to wait for all of a large plant."""
         engine, pieces = self.engine, []
         settings, names = json.dumps(remember_settings(engine) | {"running": not self._stopping}), list(engine.blocks)
         for first in range(0, len(names), _BLOCKS_AT_A_TIME):
             blocks = {name: remember_for_restart(engine, name) for name in names[first : first + _BLOCKS_AT_A_TIME]}
-            pieces.append(json.dumps(blocks)[1:-1])
+            pieces.append(", " * bool(first) + json.dumps(blocks)[1:-1])
             await asyncio.sleep(0)
-        return f'{settings[:-1]}, "blocks": {{{", ".join(pieces)}}}}}'
+        return [settings[:-1], ', "blocks": {', *pieces, "}}"]
 
     def _report(self, error: str, replies: list[Reply]) -> None:
         if error != self.error:

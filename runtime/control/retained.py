@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from ...core.errors import InputError
 from ..support.disk import sync
 
 RETAINED_VERSION = 1
+_BUFFER = 2**17  # bytes
 
 
 def claim_folder(folder: Path) -> FileLock:
@@ -60,7 +62,7 @@ class RetainedFile:
                 newer = f"format {stored['version']}, and this one reads up to {RETAINED_VERSION}"
                 raise InputError(f"{self.path} was written by a newer heatloop, in {newer}")
             body = stored["body"]
-            if stored["sha256"] != _checksum(json.dumps(body)):
+            if stored["sha256"] != _checksum([json.dumps(body)]):
                 raise ValueError("its checksum does not match")
         except InputError:
             raise
@@ -79,17 +81,21 @@ class RetainedFile:
             return f"no copy could be kept: {error.strerror}"
         return f"it is kept as {aside.name}"
 
-    def save(self, state: str, stamp: float) -> None:
-        """`state` is JSON, as `json.dumps` writes it. Returns once it is on the disk."""
-        body = f'{{"owner": {json.dumps(self._owner)}, "saved": {stamp!r}, "state": {state}}}'
+    def save(self, state: Sequence[str], stamp: float) -> None:
+        """`state` is JSON in pieces, as `json.dumps` writes it. Returns once it is on the disk."""
+        body = [f'{{"owner": {json.dumps(self._owner)}, "saved": {stamp!r}, "state": ', *state, "}"]
         fresh = self.path.with_suffix(".new")
-        with fresh.open("w", encoding="ascii") as file:
-            file.write(f'{{"version": {RETAINED_VERSION}, "sha256": "{_checksum(body)}", "body": {body}}}\n')
+        with fresh.open("w", _BUFFER, encoding="ascii") as file:
+            head = f'{{"version": {RETAINED_VERSION}, "sha256": "{_checksum(body)}", "body": '
+            file.writelines([head, *body, "}\n"])
             file.flush()
             os.fsync(file.fileno())
         fresh.replace(self.path)
         sync(self.path.parent)  # the new name must reach the disk too
 
 
-def _checksum(body: str) -> str:
-    return hashlib.sha256(body.encode()).hexdigest()
+def _checksum(body: Sequence[str]) -> str:
+    digest = hashlib.sha256()
+    for piece in body:
+        digest.update(piece.encode())
+    return digest.hexdigest()

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import logging
 import multiprocessing
+import os
 import socket
 import time
 import uuid
@@ -11,6 +12,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from multiprocessing import resource_tracker
 from typing import Any
 
 from ...config import Plant
@@ -35,6 +37,7 @@ class StationLink:
         self._restarts = self._dropped = 0
         self._down_since: float | None = None
         self._stopping = False
+        _do_without_a_tracker()
 
     async def prepare(self) -> None:
         """Do the slow part of briefing the station before there are scans for it to delay."""
@@ -150,6 +153,16 @@ class StationLink:
                     await backlog.news.wait()
                 await writer.drain()
                 await asyncio.sleep(0)  # a backlog must not hold up a scan
+
+
+def _do_without_a_tracker() -> None:
+    """Except on Windows, `multiprocessing` starts a third process, of 13 MiB, to tidy up semaphores. We have none.
+
+    So its reports go nowhere. That takes a private name; in a Python that lacks it, the tracker just runs.
+    """
+    tracker: Any = getattr(resource_tracker, "_resource_tracker", None)
+    if getattr(tracker, "_fd", 0) is None:
+        tracker._fd = os.open(os.devnull, os.O_WRONLY)
 
 
 def _hang_up_if_failed(writer: asyncio.StreamWriter, feeding: asyncio.Task[None]) -> None:

@@ -4,6 +4,7 @@ import asyncio
 import signal
 import socket
 
+from ...core.collecting import collect_seldom
 from ..support.logs import start_logging
 
 
@@ -14,6 +15,7 @@ def run_station(link: socket.socket, listener: socket.socket, calls_out: bool = 
         if number := getattr(signal, name, None):
             signal.signal(number, signal.SIG_IGN)
     start_logging()
+    collect_seldom()
     from .lifetime import serve
 
     asyncio.run(serve(link, listener, calls_out))

@@ -17,7 +17,7 @@ class Handover:
 
     def __init__(self, old: Engine, plant: Plant, comparison: Comparison) -> None:
         self._old, self.plant = old, plant
-        self._kept = {name: old.blocks[name].block for name in comparison.unchanged}
+        self._kept = {name: old.blocks[name].block for name in plant.blocks if name in comparison.unchanged}
         self._new = Engine(plant, self._kept)
         # An input's old value would stand for ever if nothing read it any more.
         unread = _read_from_devices(old.plant) - _read_from_devices(plant)
@@ -30,6 +30,8 @@ class Handover:
             and (plant.tags[place].kind, plant.tags[place].unit) == (tag.kind, tag.unit)
             and (plant.tags[place].source != "input" or (tag.source == "input" and tag.name not in unread))
         }
+        self._runs = _runs_of(self._moves)
+        self._successors = [running for name, running in self._new.blocks.items() if name not in self._kept]
         self._affected = sorted(comparison.affected)
         # The step reaches another task, or a previous(), only once its own task has run.
         absorbing = [name for name in self._affected if plant.blocks[name].type.absorbs_steps()]
@@ -43,13 +45,14 @@ class Handover:
         """The new engine, ready for the next scan. If this refuses, the old one is as it was."""
         old, new, moves = self._old, self._new, self._moves
         self.check()
-        successors = [running for name, running in new.blocks.items() if name not in self._kept]
-        for running in successors:
+        for running in self._successors:
             self._inherit(running)
 
-        for slot, place in moves.items():
-            if old.values[slot] is not None or new.plant.tags[place].source != "setting":
-                new.values[place] = old.values[slot]
+        unset = [(place, new.values[place]) for slot, place in self._settings if old.values[slot] is None]
+        for slot, place, length in self._runs:
+            new.values[place : place + length] = old.values[slot : slot + length]
+        for place, initial in unset:
+            new.values[place] = initial
         new.note_frozen()
         new.time = old.time
         new.events += old.events
@@ -81,7 +84,7 @@ class Handover:
             new.alarms.set_system(f"system.inputs.{name}", False)
         for name in self._affected:
             new.rewire(new.blocks[name])
-        for running in successors:
+        for running in self._successors:
             new.publish_settings(running)
         return new
 
@@ -134,6 +137,19 @@ class Handover:
         except ValueError:
             if not before.failed:
                 raise Refused(f"the state of {plan.name} does not fit its new form; give it a new name") from None
+
+
+def _runs_of(moves: dict[int, int]) -> list[list[int]]:
+    """Neighbours that stay neighbours are copied together: the first old slot, the first new one, and how many."""
+    runs: list[list[int]] = []
+    next_slot = next_place = -1
+    for slot, place in moves.items():
+        if slot == next_slot and place == next_place:
+            runs[-1][2] += 1
+        else:
+            runs.append([slot, place, 1])
+        next_slot, next_place = slot + 1, place + 1
+    return runs
 
 
 def _read_from_devices(plant: Plant) -> set[str]:

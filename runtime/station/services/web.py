@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import uvicorn
 
+from ....core.collecting import settle
 from ..station import Station
 from ..web.access.gate import LARGEST_BODY
 from ..web.app import create_app
@@ -38,6 +39,7 @@ class _Server(uvicorn.Server):
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
+        settle()
         self._station.serving = True
         self._station.report_now()
 

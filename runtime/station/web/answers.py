@@ -15,7 +15,7 @@ from .access.callers import Role as UserRole
 
 
 class Answer(BaseModel):
-    model_config = ConfigDict(json_schema_extra=add_descriptions)
+    model_config = ConfigDict(json_schema_extra=add_descriptions, defer_build=True)
 
 
 class Problem(Answer):

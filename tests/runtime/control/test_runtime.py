@@ -58,6 +58,7 @@ def test_an_operator_changes_a_setpoint_and_sees_it_in_the_trend(demo):
 def test_a_signal_stops_both_processes_cleanly_and_settings_come_back(demo, number):
     with demo(start_new_session=True) as live:
         live.put("tank.setpoint", 42)
+        assert live.station().parent().children() == [live.station()]  # and no third
         assert live.stop(lambda process: os.killpg(process.pid, number)) == 0
         assert "Traceback" not in live.log
     with demo() as live:

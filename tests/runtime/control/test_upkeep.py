@@ -40,7 +40,7 @@ class Scanned:
     def __init__(self, path, make_field):
         self.engine = Engine(plant := load_plant(path))
         self.field, self.bad, self.frames = make_field(plant), set(), 0
-        self._changer = Changer(path.parent, self.field, lambda: self.engine, self._take_up)
+        self._changer = Changer(path.parent, self.field, lambda: self.engine, lambda: self.scans(1), self._take_up)
 
     async def __aenter__(self):
         await self.field.start()

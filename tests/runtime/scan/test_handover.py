@@ -10,7 +10,7 @@ from heatloop.core.errors import InputError
 from heatloop.core.frames import Command
 from heatloop.runtime.scan.continuity.handover import Handover
 from heatloop.runtime.scan.engine import Engine
-from support import TANK, bundled, make_plant
+from support import TANK, bundled, make_plant, plant_text
 
 TEXT = STARTER.read_text(encoding="utf-8")
 
@@ -173,6 +173,17 @@ def test_a_replaced_plant_is_freed_without_the_garbage_collector(name):
         assert [each() for each in old] == [None] * 3
     finally:
         gc.enable()
+
+
+def test_values_follow_their_tags_when_others_come_go_and_move():
+    def plant(names):
+        return plant_text("tags:\n" + "".join(f"  {name}: {{initial: 0, write: operator}}\n" for name in names))
+
+    running = Running(plant("abcdef"))
+    running.scan(1, *(Command("write", name, float(ord(name))) for name in "abcdef"))
+    running.change(plant("efxabd"))
+    values = running.scan()
+    assert [values[name] for name in "abdefx"] == [*map(ord, "abdef"), 0]
 
 
 LATCHED = """version: 1

@@ -10,7 +10,6 @@ from pydantic import Field
 
 from .....config import Plant
 from .....config.editing.changes import compare, load_successor
-from .....config.editing.write_back import write_back
 from .....config.reading.document import LARGEST_FILE
 from .....core.errors import Refused
 from .....core.frames import Command
@@ -94,6 +93,8 @@ async def roll_back(station: TheStation, change: Change | None = None) -> JSONRe
 @needs("engineer")
 async def tuned_file(station: TheStation) -> JSONResponse:
     """The plant file's `text` and `files` with the gains that were tuned on line, and their preview. PUT keeps them."""
+    from .....config.editing.write_back import write_back  # it brings a second YAML library
+
     plant = station.plant
     if station.stale:
         raise Refused("control is not scanning")
