@@ -16,6 +16,7 @@ from .declarations import REQUIRED, Declaration
 from .reasons import Because
 
 Wired = Literal["constant", "setting", "signal"]
+_PLAIN = frozenset([float, bool, str, int, type(None)])
 
 
 class _Declaring(type):
@@ -159,11 +160,10 @@ class Block(metaclass=_Declaring):
         """The state and the outputs, as a copy fit for JSON."""
         saved = {}
         for declared in self.declared("state", "output"):
-            value = getattr(self, declared.name)
-            if value is not None and type(value) not in (float, bool, str, int):
+            value = saved[declared.name] = getattr(self, declared.name)
+            if type(value) not in _PLAIN:
                 adapter = _adapter(type(self), declared.name)
-                value = adapter.dump_python(value, mode="json", warnings=False, fallback=_from_numpy)
-            saved[declared.name] = value
+                saved[declared.name] = adapter.dump_python(value, mode="json", warnings=False, fallback=_from_numpy)
         return saved
 
     def restore(self, saved: Mapping[str, Any], *, lasting_only: bool = False) -> None:

@@ -35,10 +35,10 @@ class Lag(Block):
     def step(self, dt: float) -> None:
         self.started = True
         self.age += dt
-        if self.bad_for:
+        if self.bad_for > 0.0:
             self.out, dt = self.held, dt + self.bad_for
             self.held, self.bad_for = None, 0.0
-        if self.out is None or not self.time_constant:
+        if self.out is None or self.time_constant == 0.0:
             self.out = self.input
         else:
             self.out -= (self.input - self.out) * math.expm1(-dt / self.time_constant)

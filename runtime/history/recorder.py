@@ -15,11 +15,11 @@ from ...core.errors import InputError
 from ...core.frames import Event, Frame
 from ...core.tags import Value
 from ..scan.link import Briefing
-from ..scan.packing import ReceivedFrame
+from ..scan.packing import ReceivedFrame, width_of
 from . import queries
 from .reader import Reader, Unreadable, reading
 from .storage.database import FILE_NAME, NotAHistory
-from .storage.store import Note, Store, is_damage, width_of
+from .storage.store import Note, Store, is_damage
 
 log = logging.getLogger(__name__)
 COMMIT_EVERY = 1.0  # s
@@ -58,9 +58,9 @@ class Recorder:
     def add(self, number: int, frame: Frame) -> None:
         newest, self._newest = self._newest, frame
         if not self._changed:
-            self._changed = bool(frame.events) or (frame.values, frame.uncertain) != (newest.values, newest.uncertain)
+            self._changed = bool(frame.events) or frame.uncertain != newest.uncertain or _has_moved(newest, frame)
         self._waiting.append((number, _slimmed(frame)))
-        if len(self._waiting) * len(frame.values) > _MOST_VALUES_WAITING and self._commit and self._error:
+        if len(self._waiting) * width_of(frame) > _MOST_VALUES_WAITING and self._commit and self._error:
             self._waiting = self._without_values(self._waiting)  # the disk hangs
 
     def note(self, event: Event, stamp: float | None = None) -> None:
@@ -82,7 +82,7 @@ class Recorder:
         while True:
             await asyncio.sleep(max(self._committed_at + COMMIT_EVERY - time.monotonic(), COMMIT_EVERY / 4))
             waited, count = time.monotonic() - self._committed_at, len(self._waiting)
-            crowded = count > _MOST_STILL_FRAMES or count * len(self._newest.values) > _MOST_STILL_VALUES
+            crowded = count > _MOST_STILL_FRAMES or count * width_of(self._newest) > _MOST_STILL_VALUES
             if waited >= (COMMIT_EVERY if self._changed or self._error or crowded else STILL_COMMIT_EVERY):
                 await self.flush()
 
@@ -203,6 +203,12 @@ class Recorder:
     def health(self) -> dict[str, Any]:
         figures = {"bytes": self._bytes, "commits": self._commits, "lost_frames": self._lost}
         return {"ok": not self._error, "error": self._error or ""} | figures
+
+
+def _has_moved(before: Frame, after: Frame) -> bool:
+    if isinstance(before, ReceivedFrame) and isinstance(after, ReceivedFrame):
+        return before.deferred is not after.deferred
+    return width_of(before) != width_of(after) or before.values != after.values
 
 
 def _slimmed(frame: Frame) -> Frame:

@@ -12,7 +12,7 @@ from ...core.tags import FINITE, Value
 from .commands import obey
 from .experiments import Experiments
 from .program import Program, RunningBlock, Task
-from .steps import checked, picker
+from .steps import as_raised, checked, picker
 from .stoppages import Stoppages
 
 _NO_SAMPLES = Samples()
@@ -63,7 +63,11 @@ class Engine(Program):
             last = task.last_tick
             # After a stall every task runs at once, or a slow one's old outputs would replace the safe values.
             if last is None or tick // task.every > last // task.every or self._interrupted in task.pulses:
-                self._run(task, (task.every if last is None else tick - last) * self.period)
+                try:
+                    self._run(task, (task.every if last is None else tick - last) * self.period)
+                except BaseException:  # such as Ctrl-C in a notebook, after which the run may carry on
+                    self._bind_again()
+                    raise
                 task.last_tick = tick
         if self.experiments.by_block:
             self.experiments.watch()
@@ -126,7 +130,7 @@ class Engine(Program):
             try:
                 step(dt)
             except Exception as error:  # one block's fault must not stop the others
-                self._contain(running, error)
+                self._contain(running, as_raised(error))
             if marking:
                 self._mark(running, suspect)
         self.alarms.watch(task.name, dt)

@@ -101,6 +101,11 @@ class Program:
     def _bind(self, plan: BlockPlan, block: Block) -> Step:
         return bind_step(plan, block, self.plant.tags, self.values, self._previous, self._scan)
 
+    def _bind_again(self) -> None:
+        for running in self.blocks.values():
+            if not running.failed:
+                running.step = self._bind(running.plan, running.block)
+
     def connect(self, running: RunningBlock) -> None:
         """Point a block's formulas and announcements at this engine."""
         running.block.announce = partial(_announce, self.events, running.plan.name)
@@ -148,7 +153,7 @@ class Program:
         except Exception as error:  # too late to refuse the change: the kept blocks now read this engine's tags
             self._contain(running, error)
 
-    def _contain(self, running: RunningBlock, error: Exception) -> None:
+    def _contain(self, running: RunningBlock, error: BaseException) -> None:
         """Stop a block that has raised. Its outputs are bad, and so safe, until a person restarts it."""
         name = running.plan.name
         foreseen = isinstance(error, BlockStopped)

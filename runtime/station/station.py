@@ -16,7 +16,7 @@ from typing import Any
 from ...core.frames import Command, Event, Frame, Reply
 from ..history.recorder import Recorder
 from ..scan.link import Briefing, Health, Numbered, Progress, Stop, receive, send
-from ..scan.packing import PackedFrame, Unpacker
+from ..scan.packing import PackedFrame, Unpacker, width_of
 
 log = logging.getLogger(__name__)
 REPLY_PATIENCE, CHANGE_PATIENCE = 10.0, 50.0  # s, beyond one period; a large plant file is slow to load
@@ -85,9 +85,9 @@ class Station:
         if isinstance(content, PackedFrame):
             content = self._unpacker.unpack(content)
         self.history.add(message.number, content)
-        if not content.values and any(event.text.startswith("control has failed") for event in content.events):
+        if not width_of(content) and any(event.text.startswith("control has failed") for event in content.events):
             self.control_died = True
-        if content.values:  # without them, it brings only the events of a frame that was dropped
+        if width_of(content):  # without values, it brings only the events of a frame that was dropped
             # One from the backlog is not live, however lately it came.
             self.frame, self._arrived = content, time.monotonic() - max(time.time() - content.stamp, 0.0)
             self.ready.set()

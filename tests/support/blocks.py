@@ -1,5 +1,6 @@
 """Blocks as a user might write them, with faults that a test can switch on."""
 
+import builtins
 import time
 
 import numpy as np
@@ -44,3 +45,24 @@ class CarelessPid(Pid):
     def step(self, dt):
         super().step(dt)
         self.out, self.integral = float("nan"), 3
+
+
+class Raiser(Block):
+    what: str = Input("The name of what to raise, if anything")
+    out: float = Output("How often it has run", default=0.0)
+
+    def step(self, dt):
+        if self.what != "nothing":
+            raise getattr(builtins, self.what)("on purpose")
+        self.out += 1
+
+
+class Array(Block):
+    input: float = Input("Any number")
+    out: dict[str, float] = Output("The input over each number up to 60; at 0, an integer")
+
+    def prepare(self):
+        self.out = dict.fromkeys(map("n{}".format, range(60)), 0.0)
+
+    def step(self, dt):
+        self.out = {f"n{n}": self.input / n if n else 7 for n in range(60)} | {"n50": self.input * 1e308}

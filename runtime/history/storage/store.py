@@ -15,7 +15,7 @@ import numpy as np
 from ....config import Plant
 from ....core.frames import Event, Frame
 from ....core.units import format_duration
-from ...scan.packing import ReceivedFrame
+from ...scan.packing import ReceivedFrame, width_of
 from ...scan.tape import TapedFrame
 from ..recording import keep_in_history
 from . import ageing, tail, tree
@@ -235,11 +235,6 @@ class Store:
 
     def bytes_used(self) -> int:
         return tree.bytes_used(self.database)
-
-
-def width_of(frame: Frame) -> int:
-    """How many values it has; none, if it stands for lost frames."""
-    return len(frame.row if isinstance(frame, ReceivedFrame) else frame.values)
 
 
 def _is_on_line_change(event: Event) -> bool:

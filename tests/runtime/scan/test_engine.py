@@ -268,3 +268,39 @@ def test_many_alarms_are_each_judged_and_in_order():
     assert raised == [*(f"above{n}" for n in range(71)), "follower", "last"]
     bench.tell("write", "x", 1.5)
     assert [alarm.name for alarm in bench.frame.alarms if alarm.active] == ["above0", "above1"]
+
+
+RAISER = """
+    tags: {what: {labels: [nothing, StopIteration, KeyboardInterrupt], initial: nothing, write: operator}}
+    blocks: {odd: {type: "support.blocks:Raiser", what: what}}
+"""
+
+
+def test_a_block_that_runs_out_of_an_iterator_is_named_with_that():
+    bench = Bench(RAISER)
+    bench.tell("write", "what", "StopIteration")
+    assert "Block odd has failed (StopIteration: on purpose)" in bench.frame.alarms[0].text
+
+
+def test_a_run_carries_on_after_ctrl_c_within_a_block():
+    bench = Bench(RAISER)
+    with pytest.raises(KeyboardInterrupt):
+        bench.tell("write", "what", "KeyboardInterrupt")
+    bench.tell("write", "what", "nothing")
+    assert (bench["odd.out"], bench.frame.alarms) == (1, ())
+
+
+@pytest.mark.parametrize("x", [1.0, 40.0, None])
+def test_each_of_many_outputs_is_checked(x):
+    bench = Bench("""
+        devices: {plc: {driver: modbus-tcp, host: 127.0.0.1}}
+        tags:
+          x: {input: {device: plc, table: input, address: 0}}
+          narrow: {range: [0, 1]}
+        blocks: {many: {type: "support.blocks:Array", input: x, out: {n20: narrow}}}
+    """)
+    bench.scan({"x": 0.5})
+    bench.scan({"x": x})
+    expected = [x and (x / n if n else 7.0) for n in range(60)]
+    expected[20], expected[50] = (0.05, 1e308) if x == 1 else (None, None)
+    assert repr([bench["narrow" if n == 20 else f"many.n{n}"] for n in range(60)]) == repr(expected)

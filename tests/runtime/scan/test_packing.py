@@ -23,3 +23,12 @@ def test_a_frame_arrives_as_it_was_whichever_others_are_dropped(kinds, data):
             received = unpacker.unpack(packed)
             assert (repr(tuple(received)), received.taped) == (repr(tuple(frame)), ["scan"])
             assert unpacker.unpack(packed).values is received.values
+
+
+def test_values_are_right_in_whatever_order_frames_are_looked_at():
+    tags = [Tag("a"), Tag("b", "boolean"), Tag("c", "label")]
+    packer, unpacker = Packer(tags), Unpacker(tags)
+    sent = [(1.0, True, "x"), (None, False, "y"), (1.0, None, None), (2.0, True, "y")]
+    received = [unpacker.unpack(packer.pack(Frame(0.0, 0.0, values))) for values in sent]
+    for place in (2, 0, 3, 1, 2):
+        assert repr(received[place]._replace(stamp=1.0).values) == repr(received[place].values) == repr(sent[place])
