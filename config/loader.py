@@ -146,7 +146,7 @@ def plant_from(document: Document, needs_simulator: bool = True) -> Plant:
     for where, slip in find_slips(plant):
         document.warn(where, slip)
     warnings = sorted(set(document.warnings), key=lambda each: (each.file, each.line, each.message))
-    return replace(plant, warnings=tuple(warnings))
+    return replace(plant, warnings=tuple(warnings)) if warnings else plant
 
 
 def _section(document: Document, section: str) -> dict[str, Any]:
@@ -189,7 +189,6 @@ def _check_named(document: Document, table: TagTable, where: Where, name: str) -
 
 def _extend_protection(table: TagTable, blocks: dict[str, BlockPlan], alarms: dict[str, AlarmPlan]) -> None:
     """Leave no way round a protection: guard all that it rests on, and every output of a block that carries it out."""
-    writers = {slot: plan for plan in blocks.values() for slot in plan.outputs.values()}
     marked = {slot for slot, tag in enumerate(table.tags) if tag.protection}
     guarded = {
         slot
@@ -205,6 +204,7 @@ def _extend_protection(table: TagTable, blocks: dict[str, BlockPlan], alarms: di
         return [*plan.direct_reads, *(slot for slot in (*plan.earlier_reads, *alarmed) if slot not in guarded)]
 
     upstream = [slot for plan in blocks.values() if plan.type.protective for slot in rests_on(plan)]
+    writers = {slot: plan for plan in blocks.values() for slot in plan.outputs.values()} if upstream else {}
     seen: set[int] = set()
     while upstream:
         if (slot := upstream.pop()) not in seen:
@@ -216,10 +216,11 @@ def _extend_protection(table: TagTable, blocks: dict[str, BlockPlan], alarms: di
 
 def _check_written(document: Document, table: TagTable, readers: list[BlockPlan | AlarmPlan]) -> None:
     """A tag that is read, but can never have a value, is a forgotten wire."""
-    for reader in readers:
+    tags = table.tags
+    empty = {slot for slot, entry in table.entries.items() if tags[slot].source == "constant" and entry.initial is None}
+    for reader in readers if empty and not table.broken else ():
         for expression in reader.expressions():
             for slot in (*expression.reads, *expression.reads_previous):
-                tag = table.tags[slot]
-                if tag.source == "constant" and table.entries[slot].initial is None and not table.broken:
+                if slot in empty:
                     advice = "give it an `input`, an `initial` value or a block that writes it"
-                    document.report(("tags", tag.name), f"is read, but nothing writes it; {advice}")
+                    document.report(("tags", tags[slot].name), f"is read, but nothing writes it; {advice}")

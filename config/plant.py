@@ -83,9 +83,11 @@ class BlockPlan:
         """The slots whose uncertainty passes to the outputs. Anti-windup answers flow upstream, and do not."""
         if self.watches is not None:
             return ()
-        ports = self.type.declarations
-        forward = [expression for (port, _), expression in self.inputs.items() if not ports[port].answer_to]
-        slots = [slot for expression in (*forward, *self.formulas.values()) for slot in expression.reads]
+        ports, slots = self.type.declarations, []
+        for (port, _), expression in self.inputs.items():
+            slots += () if ports[port].answer_to else expression.reads
+        for expression in self.formulas.values():
+            slots += expression.reads
         return tuple(dict.fromkeys(slots))
 
 

@@ -50,15 +50,12 @@ class Block(metaclass=_Declaring):
 
     def __init__(self, wired: Mapping[str, Wired] | None = None, /, **given: Any) -> None:
         """`given` holds the parameters, and first values for any ports."""
-        ports, first = _first_values(type(self))
-        parameters = vars(self.parameter_model()(**{key: given[key] for key in given if key not in ports}))
-        for name, (value, mutable) in first.items():
-            if name in parameters:
-                value = parameters[name]
-            elif name in given:
-                value = given[name]
-            elif mutable:
-                value = deepcopy(value)
+        ports, first, mutable = _first_values(type(self))
+        parameters = self.parameter_model()(**{key: given[key] for key in given if key not in ports})
+        values = first | given | vars(parameters)
+        for name in mutable.difference(given):
+            values[name] = deepcopy(first[name])
+        for name, value in values.items():
             setattr(self, name, value)
         #: What each wired input is wired to.
         self.wired: Mapping[str, Wired] = dict.fromkeys(ports & set(given), "signal") if wired is None else wired
@@ -198,16 +195,18 @@ class Block(metaclass=_Declaring):
 
 
 @cache
-def _first_values(block: type[Block]) -> tuple[set[str], dict[str, tuple[Any, bool]]]:
-    """Its ports' names; and each attribute's value unless given, with whether that needs copying."""
-    first = {}
+def _first_values(block: type[Block]) -> tuple[set[str], dict[str, Any], set[str]]:
+    """Its ports' names, each attribute's value unless given, and the attributes whose value needs copying."""
+    first, mutable = {}, set()
     for name, declared in block.declarations.items():
         if declared.role != "state" and declared.shape != "one":
             value = [] if declared.shape == "list" else {}
         else:
             value = None if declared.default is REQUIRED else declared.default
-        first[name] = value, not isinstance(value, float | int | str | None)
-    return {port.name for port in block.declared("input", "output")}, first
+        first[name] = value
+        if declared.role != "parameter" and not isinstance(value, float | int | str | None):
+            mutable.add(name)
+    return {port.name for port in block.declared("input", "output")}, first, mutable
 
 
 @cache

@@ -150,7 +150,7 @@ class _Builder:
         """`kinds` holds the classes of the parser's `events`."""
         self._text, self._kinds, self._events = text, kinds, events
         self.warnings: list[Mistake] = []
-        self._file = file
+        self._file, self._scalar = file, kinds.ScalarEvent
         self._anchors: dict[str, tuple[Any, int, int]] = {}  # the value, its size and its depth
         self._count = self._deepest = 0
         self._last_place = Place(file, 1)
@@ -185,7 +185,10 @@ class _Builder:
             raise self._mistake(event, f"too many values; the limit is {MOST_VALUES:,}, counting aliases")
 
     def _value(self, event: Any, depth: int) -> Any:
-        if isinstance(event, self._kinds.AliasEvent):
+        kind = type(event)
+        if kind is self._scalar and not (event.anchor or event.tag):
+            return self._word(event, depth)
+        if kind is self._kinds.AliasEvent:
             if event.anchor not in self._anchors:
                 raise self._mistake(event, f"*{event.anchor} names no finished anchor above it")
             value, size, height = self._anchors[event.anchor]
@@ -202,12 +205,16 @@ class _Builder:
         return value
 
     def _content(self, event: Any, depth: int) -> Any:
+        if type(event) is self._scalar:
+            return self._word(event, depth)
         self._grow(event, 1, depth)
-        if isinstance(event, self._kinds.ScalarEvent):
-            if len(event.value) > LONGEST_VALUE:
-                raise self._mistake(event, f"this value is too long; the limit is {LONGEST_VALUE:,} characters")
-            return event.value if event.style or event.tag else scalar(event.value.strip())
         return self._items(depth) if isinstance(event, self._kinds.SequenceStartEvent) else self._mapping(depth)
+
+    def _word(self, event: Any, depth: int) -> Any:
+        self._grow(event, 1, depth)
+        if len(text := event.value) > LONGEST_VALUE:
+            raise self._mistake(event, f"this value is too long; the limit is {LONGEST_VALUE:,} characters")
+        return text if event.style or event.tag else scalar(text.strip())
 
     def _check_remark(self, key: str, event: Any, value: str | None) -> None:
         """In `text: Pump #2 has tripped`, YAML takes the end for a remark."""
@@ -227,13 +234,15 @@ class _Builder:
     def _mapping(self, depth: int) -> Mapping:
         mapping = Mapping()
         merged: Any = []
-        while not isinstance(event := next(self._events), self._kinds.MappingEndEvent):
-            if not isinstance(event, self._kinds.ScalarEvent):
+        for event in self._events:
+            if type(event) is not self._scalar:
+                if isinstance(event, self._kinds.MappingEndEvent):
+                    break
                 self._value(event, depth + 1)  # so that too deep a nest is named as that
                 raise self._mistake(event, "a key must be a plain word")
             key, place = _shared(event.value.strip()), self._place(event)
             value = self._value(following := next(self._events), depth + 1)
-            unquoted = self._has_remarks and isinstance(following, self._kinds.ScalarEvent) and not following.style
+            unquoted = self._has_remarks and type(following) is self._scalar and not following.style
             if unquoted and (value is None or isinstance(value, str)):
                 self._check_remark(key, following if value else event, value)
             if key == "<<":

@@ -229,8 +229,9 @@ class _Wiring:
             declared, where = draft.port(port, key), draft.where(port, key)
             if found := table.expression(written, where, declared.kind):
                 plan.inputs[port, key] = found
-                with self._document.at(*where):
-                    _agree(draft, declared, found.kind, found.unit, found.labels, quoted(found.text))
+                if declared.unit:
+                    with self._document.at(*where):
+                        _agree(draft, declared, found.kind, found.unit, found.labels, quoted(found.text))
         for keys, formula in draft.formulas:
             if found := table.expression(formula.text, ("blocks", plan.name, *keys), formula.kind):
                 plan.formulas[formula.text] = found
@@ -290,7 +291,7 @@ def _plain(port: str) -> tuple[str, Key]:
 
 def _spread(port: Declaration, written: Any) -> dict[tuple[str, Key], Any]:
     if port.shape == "one":
-        return {(port.name, None): written}
+        return {_plain(port.name): written}
     if port.shape == "list" and isinstance(written, list) and written:
         return {(port.name, place): value for place, value in enumerate(written)}
     if port.shape == "dict" and isinstance(written, dict) and written:

@@ -42,12 +42,12 @@ def strong_components(graph: Graph) -> Iterator[list[str]]:
                 if other not in index:
                     path.append((other, iter(graph[other])))
                     break
-                if other in lowest:
-                    lowest[name] = min(lowest[name], index[other])
+                if other in lowest and index[other] < lowest[name]:
+                    lowest[name] = index[other]
             else:
                 path.pop()
-                if path:
-                    lowest[path[-1][0]] = min(lowest[path[-1][0]], lowest[name])
+                if path and lowest[name] < lowest[path[-1][0]]:
+                    lowest[path[-1][0]] = lowest[name]
                 if lowest[name] == index[name]:
                     component = []
                     while name in lowest:
