@@ -130,16 +130,19 @@ class FreezeCheck(Block):
 
     def _pushed(self) -> bool:
         # An integral moves a little to carry a coarse reading from one count to the next; that is no evidence.
-        count, loops = self.resolution or 0.0, zip(self.gains, self.spans, strict=True)
-        efforts = [max(0.2 * span, 10 * (gain or 0.0) * count) for gain, span in loops]
-        signals = [*self.witnesses, *self.efforts]
+        amounts, signals = self.amounts, self.witnesses
+        if self.spans:
+            count, loops = self.resolution or 0.0, zip(self.gains, self.spans, strict=True)
+            amounts = (*amounts, *[max(0.2 * span, 10.0 * (gain or 0.0) * count) for gain, span in loops])
+            signals = [*signals, *self.efforts]
         if len(self.origins) != len(signals):
             self.origins = list(signals)
+            return False
         pushed = False
-        for place, (signal, amount) in enumerate(zip(signals, (*self.amounts, *efforts), strict=True)):
+        for place, signal in enumerate(signals):
             origin = self.origins[place]
             if origin is None or signal is None:
                 self.origins[place] = signal
-            elif abs(signal - origin) >= amount:
+            elif abs(signal - origin) >= amounts[place]:
                 pushed = True
         return pushed

@@ -76,7 +76,8 @@ class Simulator:
     ) -> Actuator:
         """A valve, a damper or a drive. Its true position is the tag `sim.NAME`."""
         faults = self._faults(name, ACTUATOR_FAULTS, unit)
-        self.actuators.append(Actuator(name, "number", unit, *faults, span, travel_time, span[0], span[0]))
+        low, high = map(float, span)
+        self.actuators.append(Actuator(name, "number", unit, *faults, (low, high), float(travel_time), low, low))
         return self.actuators[-1]
 
     def relay(self, name: str) -> Actuator:

@@ -230,7 +230,8 @@ class _Compiler:
                 left.require("number", f"`{sign}`")
             check_comparable(left, right)
             code += f" {sign} {right.code}"
-        return Term(f"({code})", "boolean", guards=guards_of(terms))
+        # Python compares far faster when a branch follows.
+        return Term(f"(True if {code} else False)", "boolean", guards=guards_of(terms))
 
     def _membership(self, inside: bool, term: Term, choices: list[Term]) -> Term:
         term, *choices = (self._finite(each) for each in (term, *choices))

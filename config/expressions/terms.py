@@ -23,7 +23,7 @@ class Term:
     whole: str = ""  # code that needs no guard, since it gives None itself
 
     def closed(self) -> str:
-        code = f"(r if (r := {self.code}) - r == 0 else None)" if self.may_overflow else self.code
+        code = f"(r if (r := {self.code}) - r == 0.0 else None)" if self.may_overflow else self.code
         return self.whole or (f"(None if {' or '.join(self.guards)} else {code})" if self.guards else code)
 
     def require(self, kind: Kind, user: str) -> "Term":

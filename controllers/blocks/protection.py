@@ -59,7 +59,8 @@ class CauseAndEffect(Block):
             if name not in self.effects:
                 raise InputError(unknown("effect", name, self.effects) + "; list it under `effects`")
         self.effect = {name: self.effect.get(name, False) for name in self.effects}
-        self._rows = list(self.causes.items())
+        # As plain tuples, since a model's attributes are slow to read.
+        self._rows = [(name, row.during, row.permissive, row.delay, row.effects) for name, row in self.causes.items()]
 
     def describe(self, port: str, key: str | None = None) -> Declaration:
         declared = super().describe(port, key)
@@ -74,19 +75,19 @@ class CauseAndEffect(Block):
         running = self.running is not False
         was_held, self.held, barred = self.held, {}, NONE
         for place, present in self.survey().items():
-            name, cause = self._rows[place]
+            name, during, permissive, delay, effects = self._rows[place]
             if present is None:
                 barred = BAD_INPUT if barred == NONE else barred
                 if running:
                     self._trip(BAD_INPUT, self.bad_input_effects, f"{BAD_INPUT} for {name}")
                 continue
-            armed = running if cause.during is None else cause.during.read() is not False
-            if barred == NONE and (armed or cause.permissive):
+            armed = running if during is None else during.read() is not False
+            if barred == NONE and (armed or permissive):
                 barred = name
             if armed:
                 held = self.held[name] = was_held[name] + dt if name in was_held else 0.0
-                if held >= cause.delay - TIME_TOLERANCE:
-                    self._trip(name, cause.effects, name)
+                if held >= delay - TIME_TOLERANCE:
+                    self._trip(name, effects, name)
 
         if self.tripped and self.reset and self.last_reset is False:
             self._reset(barred)

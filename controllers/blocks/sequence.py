@@ -136,12 +136,13 @@ class Sequence(Block):
         self.elapsed += dt
         if self.batch:
             self._follow_batch(self.batch, dt)
-        for jump in self._interrupts:
-            if jump.when.read() is not False:
-                return self._enter(jump.to, jump.when.text)
-        for key, transition in self._transitions:
-            if transition.when and not transition.when.read():
-                self.held.pop(key, None)
+        for when, jump in self._interrupts:
+            if when.read() is not False:
+                return self._enter(jump.to, when.text)
+        for key, when, transition in self._transitions:
+            if when is not None and not when.read():
+                if self.held:
+                    self.held.pop(key, None)
                 continue
             held = self.held[key] = self.held[key] + dt if key in self.held else 0.0
             if held >= transition.held_for - TIME_TOLERANCE and self.elapsed >= transition.after - TIME_TOLERANCE:
@@ -177,11 +178,11 @@ class Sequence(Block):
         step = self.steps[self.state]
         self.out = self.defaults | step.set
         # Keyed by their text too, so that a condition edited on line is timed afresh.
-        self._transitions = [(f"{place} {way.when and way.when.text}", way) for place, way in enumerate(step.next)]
-        self.held = {key: self.held[key] for key, _ in self._transitions if key in self.held}
-        self._interrupts = [
-            jump for jump in self.interrupts if jump.to != self.state and self.state in (jump.sources or self.steps)
-        ]
+        ways = enumerate(step.next)
+        self._transitions = [(f"{place} {way.when and way.when.text}", way.when, way) for place, way in ways]
+        self.held = {key: self.held[key] for key, _, _ in self._transitions if key in self.held}
+        jumps = (jump for jump in self.interrupts if self.state in (jump.sources or self.steps))
+        self._interrupts = [(jump.when, jump) for jump in jumps if jump.to != self.state]
 
     def _follow_batch(self, batch: Batch, dt: float) -> None:
         if self.run and self.run.step != self.state:  # only its lasting state came back, or its step is gone

@@ -11,5 +11,5 @@ def interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
         return ys[0]
     if after == len(xs):
         return ys[-1]
-    before = after - 1
-    return ys[before] + (ys[after] - ys[before]) * (x - xs[before]) / (xs[after] - xs[before])
+    left, height = xs[after - 1], ys[after - 1]
+    return height + (ys[after] - height) * (x - left) / (xs[after] - left)

@@ -132,7 +132,9 @@ class Alarms:
             return
         survey, busy = watched.survey, watched.busy
         found = survey()
-        for place in sorted(busy.union(found)) if found or busy else ():
+        if not (found or busy):
+            return
+        for place in sorted(busy.union(found)):
             alarm = watched.alarms[place]
             condition = alarm.when() if alarm.when else found.get(place, False)
             if condition is not False or alarm.active or alarm.suppressed or alarm.waited is not None:
@@ -146,11 +148,10 @@ class Alarms:
             watched.busy.update(range(len(watched.alarms)))
 
     def _judge(self, alarm: Alarm, condition: bool | None, dt: float) -> None:
-        entry = alarm.entry
         if alarm.explain and condition and (cause := str(alarm.explain())[:500]) != alarm.cause:
             alarm.cause = cause
             self._changed(alarm)
-        if condition is None and entry.on_bad == "raise":
+        if condition is None and alarm.entry.on_bad == "raise":
             condition = True
         if alarm.suppress and alarm.suppress() is True:  # a bad suppression hides nothing
             alarm.waited = None
@@ -174,7 +175,7 @@ class Alarms:
             alarm.waited = alarm.waited if condition is None and not alarm.active else None
             return
         alarm.waited = 0.0 if alarm.waited is None else alarm.waited + dt
-        if alarm.waited >= (entry.off_delay if alarm.active else entry.delay) - _TIME_TOLERANCE:
+        if alarm.waited >= (alarm.entry.off_delay if alarm.active else alarm.entry.delay) - _TIME_TOLERANCE:
             self._turn(alarm, not alarm.active)
 
     def _turn(self, alarm: Alarm, active: bool) -> None:

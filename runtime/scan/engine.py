@@ -177,8 +177,10 @@ class Engine(Program):
         shown = tuple(values)
         while self._pulsed:
             values[self._pulsed.pop()] = False
-        events = tuple(self.events)
-        self.events.clear()
+        events = ()
+        if self.events:
+            events = tuple(self.events)
+            self.events.clear()
         uncertain = _NONE_UNCERTAIN
         if self.doubted or self.uncertain or self.frozen or forced:
             uncertain = frozenset(self.doubted | self.uncertain | self.frozen | forced.keys())
