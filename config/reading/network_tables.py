@@ -53,6 +53,7 @@ def network_table(attach: Callable[[str, bool], bytes], folder: Path, part: str,
     required = [key for key in keys if key in _COLUMNS[part] or key in given]
     wanted = [{header.casefold() for header in keys[key]}.__contains__ for key in required[:2]]
     table = read_table(folder / name, wanted, numeric=False, content=attach(name, False))
+    _take_row_of_units(table)
     columns: dict[str, list[Any]] = {}
     for key, headers in keys.items():
         if column := next((found[0] for header in headers if (found := table.matching(header))), None):
@@ -67,6 +68,15 @@ def network_table(attach: Callable[[str, bool], bytes], folder: Path, part: str,
             raise table.error(row, f"{quoted(label)} is there twice")
         entries[label] = {"between": (own.pop("from"), own.pop("to"))} | own if part == "sections" else own
     return entries
+
+
+def _take_row_of_units(table: "Table") -> None:
+    """A table of names has no numbers by which its reader could tell such a row from the data."""
+    below = [cell.strip("()[]") for cell in table.rows[0][1]]
+    is_unit = [not cell.isupper() and any(cell.lower() in units for units in _UNITS.values()) for cell in below]
+    if len(table.rows) > 1 and any(is_unit) and sum(is_unit) == sum(cell not in ("", "-", "–") for cell in below):
+        table.units[:] = [given or cell * unit for given, cell, unit in zip(table.units, below, is_unit, strict=False)]
+        del table.rows[0]
 
 
 def _cells(table: "Table", key: str, column: str, required: bool) -> list[Any]:

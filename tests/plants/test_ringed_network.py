@@ -143,8 +143,8 @@ def test_a_faulty_table_is_refused_with_its_cause(old, new, cause):
 
 
 def test_a_branched_network_comes_from_tables_too():
-    text, tables = SMALL, {"pipes.csv": "id,from,to,length,bore\n10,works,mill,800,150\n20,school,mill,500,100\n"}
-    tables["pipes.csv"] += "30,mill,farm,400,80\n"
+    text, tables = SMALL, {"pipes.csv": "id,from,to,length,bore\n-,,,km,[mm]\n10,works,mill,0.8,150\n"}
+    tables["pipes.csv"] += "20,school,mill,0.5,100\n30,mill,farm,0.4,80\n"
     text = text[: text.index("sections:")] + "sections: pipes.csv\n      " + text[text.index("consumers:") :]
     assert network_of(make_plant(text, tables)).sections == network_of(make_plant(SMALL)).sections
 
