@@ -204,12 +204,12 @@ def find_all(kind: type[Found], value: object, where: Where = ()) -> Iterator[tu
     """Every value of one kind among some settings, with the keys that lead to it."""
     if isinstance(value, kind):
         yield where, value
-    elif isinstance(value, BaseModel):
-        for name, declared in type(value).model_fields.items():
-            yield from find_all(kind, getattr(value, name), (*where, declared.alias or name))
-    elif isinstance(value, dict | list | tuple):
+    elif isinstance(value, (dict, list, tuple)):
         for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
             if type(key) not in _PLAIN:
                 yield from find_all(kind, key, (*where, key))
             if type(inner) not in _PLAIN:
                 yield from find_all(kind, inner, (*where, key))
+    elif isinstance(value, BaseModel):
+        for name, declared in type(value).model_fields.items():
+            yield from find_all(kind, getattr(value, name), (*where, declared.alias or name))

@@ -166,9 +166,10 @@ class _Wiring:
                 plan.settings[parameter.name] = slot
 
     def _claim(self, draft: _Draft, port: str, key: str | None, target: Any) -> int | None:
-        table, declared, where = self._table, draft.block.describe(port, key), draft.where(port, key)
-        own_name, kind = f"{draft.plan.name}.{key or port}", declared.kind
-        unit, labels = ("" if "[" in declared.unit else declared.unit, declared.labels) if kind else ("", ())
+        table, declared, name = self._table, draft.block.describe(port, key), draft.plan.name
+        where = ("blocks", name, port) if key is None else ("blocks", name, port, key)
+        own_name, kind, grouped = f"{name}.{key or port}", declared.kind, "[" in declared.unit
+        unit, labels = declared.unit if kind and not grouped else "", declared.labels if kind else ()
         try:
             if target is None and own_name not in table.slots:
                 tag = Tag(
@@ -192,8 +193,8 @@ class _Wiring:
         except AlreadyReported:
             return None
         if declared.role == "output":
-            self._owners[slot] = draft.plan.name
-        if "[" in declared.unit:
+            self._owners[slot] = name
+        if grouped:
             draft.grouped.append((declared, where, slot))
         return slot
 
@@ -201,7 +202,8 @@ class _Wiring:
         needs: dict[str, list[str]] = {name: [] for name in self._drafts}
         prefers: dict[str, list[str]] = {name: [] for name in self._drafts}
         for name, draft in self._drafts.items():
-            inputs = [(draft.plan.type.declarations[port].delayed, text) for (port, _), text in draft.written.items()]
+            ports = draft.plan.type.declarations
+            inputs = [(ports[port].delayed, text) for (port, _), text in draft.written.items() if isinstance(text, str)]
             inputs += [(False, formula.text) for _, formula in draft.formulas]
             for delayed, text in inputs:
                 for writer in self._writers_of(text):
@@ -210,9 +212,7 @@ class _Wiring:
                         (needs if same_task and not delayed else prefers)[name].append(writer)
         return execution_order(needs, prefers, (lambda loop: None) if across_tasks else self._report_loop)
 
-    def _writers_of(self, written: Any) -> list[str]:
-        if not isinstance(written, str):
-            return []
+    def _writers_of(self, written: str) -> list[str]:
         slots = [self._table.slots.get(written.strip())]
         if slots[0] is None:
             slots = [self._table.slots.get(odd or plain) for odd, plain in _NAMES.findall(_PREVIOUS.sub("", written))]

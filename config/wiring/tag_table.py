@@ -46,10 +46,10 @@ class TagTable:
         self._guesses: list[tuple[Where, int]] = []  # tags that were read as numbers before their kind was known
 
     def add(self, tag: Tag, writer: str | Where = "") -> int:
-        if len(self.tags) >= MOST_TAGS:
+        if (slot := len(self.tags)) >= MOST_TAGS:
             self.document.report(("blocks",), f"too many tags; the limit is {MOST_TAGS:,}")
             self.document.finish()
-        slot = self.slots[tag.name] = len(self.tags)
+        self.slots[tag.name] = slot
         self.tags.append(tag)
         if writer:
             self.writers[slot] = writer
@@ -145,7 +145,7 @@ class TagTable:
             return slot, tag
 
         try:
-            if isinstance(written, bool | int | float):
+            if isinstance(written, (bool, int, float)):
                 found = literal_expression(_LITERALS[kind_of(written)].accept(written))
             elif not isinstance(written, str) or not written.strip():
                 raise InputError(f"must be a tag, a value or an expression, not {quoted(written)}")
