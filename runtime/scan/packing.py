@@ -9,21 +9,25 @@ import struct
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from ...core.frames import Frame
-from ...core.tags import Tag
+from ...core.tags import Kind, Tag
 from .steps import picker
 from .tape import TapedFrame
 
 if TYPE_CHECKING:
     import numpy as np
 
+_BAD = 2
+
 
 class PackedFrame(TapedFrame):
     """Its `values` are empty."""
 
-    numbers: bytes  # all but the labels; bad is NaN
+    numbers: bytes  # a double for each slot, which means nothing unless its tag is a number; bad is NaN
+    booleans: bytes  # 0, 1 or _BAD
     labels: bytes  # pickled
 
 
@@ -50,26 +54,36 @@ def width_of(frame: Frame) -> int:
     return len(frame.row if isinstance(frame, ReceivedFrame) else frame.values)
 
 
+def _slots_of(kind: Kind, tags: Sequence[Tag]) -> list[int]:
+    return [slot for slot, tag in enumerate(tags) if tag.kind == kind]
+
+
 class Packer:
     def __init__(self, tags: Sequence[Tag]) -> None:
-        numbers = [slot for slot, tag in enumerate(tags) if tag.kind != "label"]
-        self._numbers_of, self._pack = picker(numbers), struct.Struct(f"{len(numbers)}d").pack
-        self._labels_of = picker([slot for slot, tag in enumerate(tags) if tag.kind == "label"])
-        self._labels: tuple[Any, ...] | None = None
-        self._packed_labels = self._numbers = b""
+        # Picking the numbers out would cost as much as packing them. A "?" takes anything.
+        runs = [(number, len(list(run))) for number, run in groupby(tag.kind == "number" for tag in tags)]
+        layout = "".join(f"{count}d" if number else f"{count}?{7 * count}x" for number, count in runs)
+        self._pack = struct.Struct(layout).pack
+        self._booleans_of, self._labels_of = picker(_slots_of("boolean", tags)), picker(_slots_of("label", tags))
+        self._booleans = self._labels = None
+        self._packed_booleans = self._packed_labels = self._numbers = b""
 
     def pack(self, frame: Frame, taped: Sequence[Any] = ()) -> PackedFrame:
-        values = self._numbers_of(frame.values)
+        values = frame.values
         try:
             numbers = self._pack(*values)
         except struct.error:
             numbers = self._pack(*[math.nan if each is None else each for each in values])
         if numbers != self._numbers:  # else the frames that wait for the station share one copy
             self._numbers = numbers
-        if (labels := self._labels_of(frame.values)) != self._labels:
+        if (booleans := self._booleans_of(values)) != self._booleans:
+            self._booleans = booleans
+            self._packed_booleans = bytes([_BAD if each is None else each for each in booleans])
+        if (labels := self._labels_of(values)) != self._labels:
             self._labels, self._packed_labels = labels, pickle.dumps(labels, pickle.HIGHEST_PROTOCOL)
         packed = PackedFrame(frame.time, frame.stamp, (), *frame[3:])
-        packed.numbers, packed.labels, packed.taped = self._numbers, self._packed_labels, taped
+        packed.numbers, packed.booleans, packed.labels = self._numbers, self._packed_booleans, self._packed_labels
+        packed.taped = taped
         return packed
 
 
@@ -77,28 +91,30 @@ class Unpacker:
     def __init__(self, tags: Sequence[Tag]) -> None:
         import numpy as np
 
-        self._number_slots = np.flatnonzero([tag.kind != "label" for tag in tags])
-        self._cells, self._width = _Cells(tags), len(tags)
-        self._numbers = self._packed_labels = None
+        self._boolean_slots, self._label_slots = (np.array(_slots_of(kind, tags), int) for kind in ("boolean", "label"))
+        self._as_numbers = np.array([0.0, 1.0, np.nan])  # of a packed boolean
+        self._cells = _Cells(tags)
+        self._packed_row = self._packed_labels = None
 
     def unpack(self, packed: PackedFrame) -> ReceivedFrame:
-        new_numbers, new_labels = packed.numbers != self._numbers, packed.labels != self._packed_labels
-        if new_numbers:
-            self._numbers, self._row = packed.numbers, self._row_of(packed.numbers)
+        packed_row = packed.numbers, packed.booleans
+        new_row, new_labels = packed_row != self._packed_row, packed.labels != self._packed_labels
+        if new_row:
+            self._packed_row, self._row = packed_row, self._row_of(*packed_row)
         if new_labels:
             self._packed_labels, self._labels = packed.labels, pickle.loads(packed.labels)
-        if new_numbers or new_labels:
+        if new_row or new_labels:
             self._deferred = _Deferred(self._cells, self._row, self._labels)
         frame = ReceivedFrame(*packed)
-        frame.row, frame.labels, frame.taped = self._row, self._labels, packed.taped
-        frame.deferred = self._deferred
+        frame.row, frame.labels, frame.deferred, frame.taped = self._row, self._labels, self._deferred, packed.taped
         return frame
 
-    def _row_of(self, numbers: bytes) -> "np.ndarray":
+    def _row_of(self, numbers: bytes, booleans: bytes) -> "np.ndarray":
         import numpy as np
 
-        row = np.full(self._width, np.nan)
-        row[self._number_slots] = np.frombuffer(numbers)
+        row = np.frombuffer(numbers).copy()
+        row[self._boolean_slots] = self._as_numbers[np.frombuffer(booleans, np.uint8)]
+        row[self._label_slots] = np.nan
         row.flags.writeable = False
         return row
 
