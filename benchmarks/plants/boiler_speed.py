@@ -36,7 +36,8 @@ def measure():
     turns = [(cpu_seconds(lambda: run.advance("10min")), bare_loop_seconds(scans=20)) for _ in range(36)]
     stretch, bare = map(min, zip(*turns, strict=True))
     yield Figure("speed", 600 / stretch, "× real time", at_least=3000)
-    yield Figure("one scan with its physics", stretch / 1200 * 1e6, "µs", bare * 1e6, "a bare PID loop")
+    scan, bare = stretch / 1200 * 1e6, bare * 1e6
+    yield Figure("one scan with its physics", scan, "µs", bare, "a bare PID loop", at_most=100 * bare)
 
     python = min(wall_seconds([sys.executable, "-c", "pass"]) for _ in range(5))
     helping = min(wall_seconds([*COMMAND, "--help"]) for _ in range(5))

@@ -1,6 +1,7 @@
 """The PID controller."""
 
 import math
+import threading
 from typing import Any, Literal
 
 import simple_pid
@@ -29,6 +30,16 @@ class _Terms(simple_pid.PID):
 
     def __init__(self) -> None:
         super().__init__(sample_time=None, time_fn=float)
+
+
+class _Shared(threading.local):
+    """The terms remember nothing, so a thread's loops share one object, which then stays in the processor's cache."""
+
+    def __init__(self) -> None:
+        self.terms = _Terms()
+
+
+_SHARED = _Shared()
 
 
 class Pid(Block):
@@ -116,12 +127,8 @@ class Pid(Block):
         self._check()
         gain = self.gain if self.action == "reverse" else -self.gain
         self._slack = 0.005 * (self.limits[1] - self.limits[0])  # less than this downstream is only lag
-        self._terms = _Terms()
-        self._terms.tunings = (
-            gain,
-            gain / self.integral_time if self.integral_time else 0.0,
-            gain * self.derivative_time,
-        )
+        self._kp, self._kd = gain, gain * self.derivative_time
+        self._ki = gain / self.integral_time if self.integral_time else 0.0
         if self.mode is None or (self.mode == "cascade" and not self._has_cascade):
             self.mode = self.initial_mode or ("cascade" if self._has_cascade else "auto")
         if self.out is None:
@@ -228,9 +235,10 @@ class Pid(Block):
             last_pv, last_setpoint = pv, setpoint
             dt = 1e-12  # the first output is exactly the one taken over
 
-        terms, before = self._terms, self.integral
+        terms, before = _SHARED.terms, self.integral
         if self.setpoint_weight < 1.0 and self.integral_time:
-            before -= terms.Kp * (1.0 - self.setpoint_weight) * (setpoint - last_setpoint)
+            before -= self._kp * (1.0 - self.setpoint_weight) * (setpoint - last_setpoint)
+        terms.Kp, terms.Ki, terms.Kd = self._kp, self._ki, self._kd
         terms.setpoint, terms._last_input, terms._integral = setpoint, last_pv, before
         terms.__call__(pv, dt)  # by name, which Python runs faster than terms(…)
         proportional, integral, derivative = terms._proportional, terms._integral, 0.0
@@ -280,7 +288,7 @@ class Pid(Block):
         if self.status == "tracking" and self.after_tracking == "afresh":
             self.integral = 0.0
         elif self.started or self.initial is not None:
-            balance = self.out - self._terms.Kp * (setpoint - pv) - feedforward
+            balance = self.out - self._kp * (setpoint - pv) - feedforward
             self.integral = balance if math.isfinite(balance) else self.integral
         self.derivative, self.started = 0.0, True
 

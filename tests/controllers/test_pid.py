@@ -222,3 +222,11 @@ def test_its_outputs_are_exact_however_wild_its_inputs(readings, tuning):
                 assert value is None or (type(value) is float and math.isfinite(value)), port.name
             elif port.kind == "boolean":
                 assert type(value) is bool
+
+
+def test_one_loop_leaves_nothing_behind_for_another():
+    alone, among, wild = pid(derivative_time="4s"), pid(derivative_time="4s"), pid(gain=900, action="direct")
+    expected = [run(alone, pv=pv) for pv in (59.0, 57.0, 62.0)]
+    for pv, out in zip((59.0, 57.0, 62.0), expected, strict=True):
+        run(wild, pv=pv * 1e306)
+        assert run(among, pv=pv) == out
