@@ -1,7 +1,6 @@
 """The PID controller."""
 
 import math
-import threading
 from typing import Any, Literal
 
 import simple_pid
@@ -17,7 +16,7 @@ Status = Literal["regulating", "high limit", "low limit", "held downstream", "ma
 _ANSWER: Any = {"unit": "[out]", "default": None, "delayed": True, "answer_to": "out"}
 
 
-class _Terms(simple_pid.PID):
+class Terms(simple_pid.PID):
     """simple-pid's three terms, with no clock and no limits, and with its memory in the block's hands."""
 
     _last_input: float
@@ -30,16 +29,6 @@ class _Terms(simple_pid.PID):
 
     def __init__(self) -> None:
         super().__init__(sample_time=None, time_fn=float)
-
-
-class _Shared(threading.local):
-    """The terms remember nothing, so a thread's loops share one object, which then stays in the processor's cache."""
-
-    def __init__(self) -> None:
-        self.terms = _Terms()
-
-
-_SHARED = _Shared()
 
 
 class Pid(Block):
@@ -127,6 +116,7 @@ class Pid(Block):
         self._check()
         gain = self.gain if self.action == "reverse" else -self.gain
         self._slack = 0.005 * (self.limits[1] - self.limits[0])  # less than this downstream is only lag
+        self._terms: Terms | None = getattr(self, "_terms", None)
         self._kp, self._kd = gain, gain * self.derivative_time
         self._ki = gain / self.integral_time if self.integral_time else 0.0
         if self.mode is None or (self.mode == "cascade" and not self._has_cascade):
@@ -136,6 +126,10 @@ class Pid(Block):
             self.out = self.manual_out = self._limited(next(first, 0.0))
         elif not self.started and self.mode == "manual":
             self.out = self._limited(self.manual_out)
+
+    def share_terms(self, terms: Terms) -> None:
+        """Terms remember nothing, so loops that are stepped in turn can share them, and keep them in the cache."""
+        self._terms = terms
 
     def _check(self) -> None:
         if 0 < self.integral_time < 0.001:
@@ -235,7 +229,9 @@ class Pid(Block):
             last_pv, last_setpoint = pv, setpoint
             dt = 1e-12  # the first output is exactly the one taken over
 
-        terms, before = _SHARED.terms, self.integral
+        terms, before = self._terms, self.integral
+        if terms is None:
+            terms = self._terms = Terms()
         if self.setpoint_weight < 1.0 and self.integral_time:
             before -= self._kp * (1.0 - self.setpoint_weight) * (setpoint - last_setpoint)
         terms.Kp, terms.Ki, terms.Kd = self._kp, self._ki, self._kd

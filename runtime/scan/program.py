@@ -9,6 +9,7 @@ from typing import Any
 from ...config.expressions import ScanState
 from ...config.plant import BlockPlan, Plant, find_all
 from ...controllers import Block
+from ...controllers.blocks.pid import Pid, Terms
 from ...controllers.blocks.protection import CauseAndEffect
 from ...core.errors import BlockStopped, InputError, Refused
 from ...core.frames import Event
@@ -68,6 +69,7 @@ class Program:
             for expression in reader.expressions():
                 self.tasks[reader.task].previous.update(dict.fromkeys(expression.reads_previous))
         self._previous: dict[int, Any] = {}
+        self._terms = Terms()
         self.owners: dict[int, tuple[RunningBlock, str]] = {}  # of the tags that blocks take commands on
         self.forces = Forces(self.values, self.events.append)
         forced = self.forces.by_slot
@@ -111,7 +113,9 @@ class Program:
         running.block.announce = partial(_announce, self.events, running.plan.name)
         for _, formula in find_all(Formula, running.block.parameters()) if running.plan.formulas else ():
             formula.read = running.plan.formulas[formula.text].bind(self.values, self._previous, self._scan)
-        if isinstance(table := running.block, CauseAndEffect):
+        if isinstance(running.block, Pid):
+            running.block.share_terms(self._terms)
+        elif isinstance(table := running.block, CauseAndEffect):
             causes = (running.plan.formulas[cause.when.text] for cause in table.causes.values())
             table.survey = bind_survey(dict(enumerate(causes)), self.values, self._previous, self._scan)
 

@@ -93,7 +93,8 @@ def bind_step(
 
 def as_raised(error: Exception) -> BaseException:
     """What a block raised, from what its step raised: a generator disguises a `StopIteration`."""
-    return error.__cause__ if error.args == ("generator raised StopIteration",) and error.__cause__ else error
+    cause = error.__cause__
+    return cause if isinstance(cause, StopIteration) and str(error) == "generator raised StopIteration" else error
 
 
 def _rows(plan: BlockPlan, tags: Sequence[Tag]) -> list[tuple[str, list[Key]]]:

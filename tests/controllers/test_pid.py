@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from heatloop.controllers.blocks.pid import Pid
+from heatloop.controllers.blocks.pid import Pid, Terms
 from heatloop.core.errors import InputError
 from heatloop.core.frames import Samples
 from heatloop.runtime.scan.engine import Engine
@@ -226,6 +226,8 @@ def test_its_outputs_are_exact_however_wild_its_inputs(readings, tuning):
 
 def test_one_loop_leaves_nothing_behind_for_another():
     alone, among, wild = pid(derivative_time="4s"), pid(derivative_time="4s"), pid(gain=900, action="direct")
+    among.share_terms(terms := Terms())
+    wild.share_terms(terms)
     expected = [run(alone, pv=pv) for pv in (59.0, 57.0, 62.0)]
     for pv, out in zip((59.0, 57.0, 62.0), expected, strict=True):
         run(wild, pv=pv * 1e306)
