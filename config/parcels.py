@@ -5,7 +5,7 @@ while it is being enlarged.
 """
 
 import pickle
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -19,17 +19,18 @@ class Parcelled:
     """Pickle this, and the `Plant` itself is unpickled."""
 
     plant: Plant
+    pause: Callable[[], None]  # called before each parcel is made
 
     def __reduce__(self) -> tuple[Any, ...]:
         keys = {each.name: getattr(self.plant, each.name) for each in fields(Plant) if each.init}
         del keys["slots"]
         many = keys.pop("tags"), list(keys.pop("blocks").items()), list(keys.pop("alarms").items())
-        return _plant_from, (keys, *map(_parcels_of, many))
+        return _plant_from, (keys, *(list(self._parcels_of(items)) for items in many))
 
-
-def _parcels_of(items: Sequence[Any]) -> list[bytes]:
-    firsts = range(0, len(items), _IN_A_PARCEL)
-    return [pickle.dumps(items[first : first + _IN_A_PARCEL], pickle.HIGHEST_PROTOCOL) for first in firsts]
+    def _parcels_of(self, items: Sequence[Any]) -> Iterator[bytes]:
+        for first in range(0, len(items), _IN_A_PARCEL):
+            self.pause()
+            yield pickle.dumps(items[first : first + _IN_A_PARCEL], pickle.HIGHEST_PROTOCOL)
 
 
 def _items_in(parcels: list[bytes]) -> Iterator[Any]:

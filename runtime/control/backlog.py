@@ -7,7 +7,7 @@ from dataclasses import replace
 from ...config.parcels import Parcelled
 from ...core.frames import Frame
 from ..scan.link import Briefing, Numbered, pack
-from .heap import in_the_builder
+from .heap import give_way, in_the_builder
 
 MOST_VALUES = 4_000_000
 MOST_EVENTS = 20_000  # frames whose values have been dropped, and replies
@@ -32,7 +32,7 @@ class Backlog:
 
     async def packed_briefing(self) -> bytes:
         """Packed once, since a large plant takes longer than a scan may wait."""
-        briefing = replace(self.briefing, plant=Parcelled(self.briefing.plant))
+        briefing = replace(self.briefing, plant=Parcelled(self.briefing.plant, give_way))
         self._packing = self._packing or asyncio.create_task(in_the_builder(pack, briefing))
         try:
             return await asyncio.shield(self._packing)

@@ -13,6 +13,7 @@ from ..field.contract import Field
 from ..history.versions import Versions, revision_of
 from ..scan.continuity.handover import Handover
 from ..scan.engine import Engine
+from ..scan.packing import Packer
 from .heap import building_a_plant, free_gradually, in_the_builder
 
 log = logging.getLogger(__name__)
@@ -31,7 +32,7 @@ class Changer:
         field: Field,
         engine: Callable[[], Engine],
         lull: Callable[[], Awaitable[None]],
-        take_up: Callable[[Engine, Command], Answer],
+        take_up: Callable[[Engine, Packer, Command], Answer],
     ) -> None:
         """`lull` waits for the moment at which a hand-over is least in the scan's way."""
         self._versions, self._field, self._engine, self._take_up = Versions(data), field, engine, take_up
@@ -53,7 +54,7 @@ class Changer:
         rolling_back = "text" not in details
         try:
             with building_a_plant():
-                handover, comparison = await in_the_builder(self._prepare, old, details)
+                handover, packer, comparison = await in_the_builder(self._prepare, old, details)
             new = await self._hand_over(old, handover)
         except Exception as error:  # a user's block may raise anything; the old engine has not been touched
             if not isinstance(error, InputError):
@@ -61,9 +62,8 @@ class Changer:
             old.events.append(Event("command", "plant file", "refused", f"change: {error}"[:2000], command.who))
             return refuse(Reply(command.id, False, message=str(error)))
         told = ["rolled back"] * rolling_back + [command.reason] + list(map(str, comparison.differences[:20]))
-        answer = self._take_up(
-            new, Command("change", "plant file", who=command.who, reason="; ".join(filter(None, told)))
-        )
+        entry = Command("change", "plant file", who=command.who, reason="; ".join(filter(None, told)))
+        answer = self._take_up(new, packer, entry)
         free_gradually(old, [*old.blocks.values()])
         free_gradually(old.plant, [*old.plant.tags, *old.plant.blocks.values(), *old.plant.alarms.values()])
         failure = "it was cut short"
@@ -83,7 +83,7 @@ class Changer:
             await self._field.prepare_for(old.plant)
             raise
 
-    def _prepare(self, old: Engine, details: dict[str, Any]) -> tuple[Handover, Comparison]:
+    def _prepare(self, old: Engine, details: dict[str, Any]) -> tuple[Handover, Packer, Comparison]:
         if details.get("base") not in (None, revision_of(old.plant)):
             raise Refused("the plant has been changed meanwhile, and this could undo that; start from what runs now")
         text, files = (details["text"], details["files"]) if "text" in details else self._versions.previous()
@@ -91,4 +91,4 @@ class Changer:
         comparison = compare(old.plant, plant)
         if comparison.obstacles:
             raise Refused("; ".join(comparison.obstacles))
-        return Handover(old, plant, comparison), comparison
+        return Handover(old, plant, comparison), Packer(plant.tags), comparison

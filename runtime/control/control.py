@@ -124,11 +124,11 @@ class Control:
             async with asyncio.timeout(_NEAR):
                 await self._scanned.wait()
 
-    def _take_up(self, engine: Engine, command: Command) -> Callable[[Reply], None]:
+    def _take_up(self, engine: Engine, packer: Packer, command: Command) -> Callable[[Reply], None]:
         """Scan with this engine from now on. Returns the way to answer the station that asked for it."""
         self.engine = self._keeper.engine = engine
         self._calendar = Clock(engine.plant.settings.site, engine.plant.slots)
-        self._packer = Packer(engine.plant.tags)
+        self._packer = packer
         with self._rewiring:
             self.field.take_up(engine.plant)
             self._safe = engine.safe_outputs()
@@ -233,7 +233,7 @@ class Control:
             scans = max(math.ceil(_SHORTEST_FAST_FRAME * self.speed / period), 1) if self.speed > 1 else 1
             interval = scans * period / self.speed
             self._watchdog.timeout = max(self._watchdog_timeout, 5 * interval)
-            with scan_under_way:
+            with scan_under_way():
                 self._scan(scans, skipped)
             ended = clock()
             self._scanned.set()

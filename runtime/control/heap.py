@@ -14,7 +14,27 @@ from ...core.collecting import no_full_collections
 Built = TypeVar("Built")
 _BUILDER = ThreadPoolExecutor(1, "builder")
 _LONGEST_WAIT = 0.2  # s, in case the scan is itself waiting for something that the builder holds
-scan_under_way = threading.Lock()
+_FREED_AT_A_TIME = 200
+_scanning = threading.Lock()
+_building = threading.Event()
+
+
+@contextmanager
+def scan_under_way() -> Iterator[None]:
+    """Python would share its time evenly between the builder and a scan, which would then take twice as long.
+
+    A thread cannot be paused from outside. But the collector is called in whichever thread makes new objects, so that
+    is where the builder waits. For the length of a scan it is called at once, and not after every few hundred.
+    """
+    usual, hurried = gc.get_threshold()[0], _building.is_set()
+    with _scanning:
+        if hurried:
+            gc.set_threshold(1)
+        try:
+            yield
+        finally:
+            if hurried:
+                gc.set_threshold(usual)
 
 
 async def in_the_builder(work: Callable[..., Built], *arguments: Any) -> Built:
@@ -22,31 +42,35 @@ async def in_the_builder(work: Callable[..., Built], *arguments: Any) -> Built:
     return await asyncio.get_running_loop().run_in_executor(_BUILDER, _giving_way, work, *arguments)
 
 
-def _giving_way(work: Callable[..., Built], *arguments: Any) -> Built:
-    """Python would share its time evenly between this and a scan, which would then take twice as long.
+def give_way() -> None:
+    """For the builder: wait until any scan has ended."""
+    if _scanning.acquire(timeout=_LONGEST_WAIT):
+        _scanning.release()
 
-    A thread cannot be paused from outside. But the collector is called every few hundred new objects, in the thread
-    that makes them, so that is where the builder waits for a scan to end.
-    """
+
+def _giving_way(work: Callable[..., Built], *arguments: Any) -> Built:
     builder = threading.get_ident()
 
-    def give_way(phase: str, _: object) -> None:
-        if threading.get_ident() == builder and scan_under_way.acquire(timeout=_LONGEST_WAIT):
-            scan_under_way.release()
+    def on_collection(phase: str, _: object) -> None:
+        if threading.get_ident() == builder:
+            give_way()
 
-    gc.callbacks.append(give_way)
+    gc.callbacks.append(on_collection)
+    _building.set()
     try:
         return work(*arguments)
     finally:
-        gc.callbacks.remove(give_way)
+        _building.clear()
+        gc.callbacks.remove(on_collection)
 
 
 def free_gradually(whole: object, parts: list[Any]) -> None:
-    """Keep these parts until `whole` has gone, and let them go one by one. Freeing is not interrupted for a scan."""
+    """Keep these parts until `whole` has gone, and let them go a few at a time: no scan can interrupt freeing."""
 
     def let_go() -> None:
         while parts:
-            parts.pop()
+            give_way()
+            del parts[-_FREED_AT_A_TIME:]
 
     weakref.finalize(whole, _BUILDER.submit, let_go).atexit = False
 

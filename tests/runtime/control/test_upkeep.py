@@ -61,7 +61,7 @@ class Scanned:
             self.frames += 1
             await asyncio.sleep(0.01)
 
-    def _take_up(self, engine, _):
+    def _take_up(self, engine, *_):
         self.engine = engine
         self.field.take_up(engine.plant)
         return self._answer.set_result
