@@ -21,7 +21,7 @@ def loops_text(loops):
 
 def load_and_memory(loops):
     """Seconds and bytes, for each loop."""
-    load = cpu_seconds(lambda: Engine(make_plant(loops_text(loops))))
+    load = cpu_seconds(lambda: Engine(make_plant(loops_text(loops))), 3)
     tracemalloc.start()
     engine = Engine(make_plant(loops_text(loops)))
     gc.collect()
