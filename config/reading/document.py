@@ -13,7 +13,7 @@ from ...core.errors import FileMistakes, InputError, Mistake, quoted, unknown
 from ...core.tags import Value
 from .constants import with_constants
 from .network_tables import network_table
-from .text import MEBIBYTE, WORKBOOK_MARKS, as_saved, decode, in_code_page, likely_encodings, packed, read_bytes
+from .text import MEBIBYTE, WORKBOOK_MARKS, as_saved, decode, is_code_page, likeliest_encoding, packed, read_bytes
 from .yaml_tree import Items, Mapping, Place, parse_yaml
 
 LARGEST_FILE = 4 * MEBIBYTE
@@ -114,10 +114,10 @@ class Document:
         return self._attach(name, self._decoded)
 
     def _decoded(self, content: bytes, path: Path) -> str:
-        text = decode(content, path)
-        if in_code_page(content):
+        text = decode(content, path, encoding := likeliest_encoding(content))
+        if is_code_page(encoding):
             line = next(number for number, each in enumerate(text.split("\n"), 1) if not each.isascii())
-            guess = f"this is not UTF-8, so it is read as {likely_encodings(content)[0]}; save it as UTF-8 to be sure"
+            guess = f"this is not UTF-8, so it is read as {encoding}; save it as UTF-8 to be sure"
             self.warnings.append(Mistake(str(path), line, "", guess))
         return text
 
@@ -125,7 +125,7 @@ class Document:
         """The same for a table, which is kept as text unless it is a workbook, in a code page or wanted `exactly`."""
 
         def keep(content: bytes, path: Path) -> str:
-            whole = exactly or content.startswith(WORKBOOK_MARKS) or in_code_page(content)
+            whole = exactly or content.startswith(WORKBOOK_MARKS) or is_code_page(likeliest_encoding(content))
             return packed(content) if whole else decode(content, path)
 
         return as_saved(self._attach(name, keep))

@@ -56,9 +56,13 @@ def _is_damaged_utf8(content: bytes) -> bool:
     return 0 < foreign.count("\ufffd") <= len(foreign) / 4
 
 
-def in_code_page(content: bytes) -> bool:
-    """Whether its encoding can only be guessed."""
-    return not next(iter(likely_encodings(content)), "utf").startswith("utf")
+def likeliest_encoding(content: bytes) -> str:
+    return next(iter(likely_encodings(content)), "utf-8")
+
+
+def is_code_page(encoding: str) -> bool:
+    """Whether it can only have been guessed."""
+    return not encoding.startswith("utf")
 
 
 def _fits(content: bytes, encoding: str) -> bool:
@@ -71,7 +75,7 @@ def _fits(content: bytes, encoding: str) -> bool:
 
 def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
     """The text, with every line ending in a plain newline."""
-    encoding = encoding or next(iter(likely_encodings(content)), "utf-8")
+    encoding = encoding or likeliest_encoding(content)
     try:
         text = content.decode(encoding)
     except LookupError:

@@ -13,6 +13,7 @@ import numpy as np
 from ...config.plant import Plant
 from ...controllers.diagnosis.health import FEWEST_SAMPLES, Fault, Health, LoopRecord, assess
 from ...core.frames import Frame
+from ..scan.steps import picker
 from .loops import GAIN_NAMES, pid_loops
 
 WINDOW = 480  # samples at each time scale
@@ -68,9 +69,8 @@ class LoopMonitor:
         inputs = [loop.plan.inputs["pv", None] for loop in self.loops]
         self._computed = [place for place, pv in enumerate(inputs) if pv.slot is None]
         slots = [loop.slot("out") for loop in self.loops] + [pv.slot or 0 for pv in inputs]
-        # Two spare slots make it a tuple whatever the number of loops.
-        self._signals = itemgetter(*slots, *(loop.slot("setpoint") for loop in self.loops), 0, 0)
-        self._statuses = itemgetter(*(loop.slot("status") for loop in self.loops), 0, 0)
+        self._signals = picker(slots + [loop.slot("setpoint") for loop in self.loops])
+        self._statuses = picker([loop.slot("status") for loop in self.loops])
         chosen = (loop.plan.inputs.get(("reset_feedback", None)) for loop in self.loops)
         self._overrides = [(place, each) for place, each in enumerate(chosen) if each]
 
@@ -104,10 +104,10 @@ class LoopMonitor:
 
     def _read(self, frame: Frame) -> tuple[np.ndarray, np.ndarray]:
         values, count = frame.values, len(self.loops)
-        readings = list(self._signals(values)[:-2])
+        readings = list(self._signals(values))
         for place in self._computed:
             readings[count + place] = self.loops[place].pv(values)
-        states = np.array([_STATES.get(status, _IDLE) for status in self._statuses(values)[:-2]], np.int8)
+        states = np.array([_STATES.get(status, _IDLE) for status in self._statuses(values)], np.int8)
         for place, chosen in self._overrides:  # waiting at a limit, unselected, is what an override is meant to do
             if states[place] == _SATURATED and chosen.bind(values, values)() != readings[place]:
                 states[place] = _IDLE
